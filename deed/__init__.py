@@ -1,0 +1,1 @@
+"""Dynamic economic emission dispatch."""

@@ -1,0 +1,6 @@
+"""`python -m deed`."""
+
+from deed.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""The `deed` command."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from deed.cli import terminal
+from deed.model.errors import DeedError
+from deed.model.version import __version__
+
+# Each module has a function `command`, which imports heavy libraries only when it runs.
+_COMMANDS = {
+    "run": "run",
+    "solve": "solve",
+    "check": "check",
+    "example": "example",
+    "pick": "pick",
+    "compare": "compare",
+    "redispatch": "redispatch",
+    "sweep": "sweep",
+    "reproduce": "reproduce",
+    "import": "import_",
+    "schema": "schema",
+    "batch": "batch",
+    "roll": "roll",
+}
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _name, _module in _COMMANDS.items():
+    if find_spec(f"deed.cli.{_module}"):
+        app.command(_name)(import_module(f"deed.cli.{_module}").command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        terminal.say(f"deed {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Dispatch a fleet for least cost and emission. Start with: deed example day && deed run day.yaml"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and turn every failure that deed can explain into a message and an exit code."""
+    try:
+        app(arguments, prog_name="deed")
+    except DeedError as error:
+        terminal.note(str(error), "red")
+        sys.exit(error.exit_code)
+    except OSError as error:
+        terminal.note(f"{error.filename}: {error.strerror}." if error.filename else str(error), "red")
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""Numerics: relaxation, repair, exchange, bounds, the exact model and diagnosis."""

@@ -1,0 +1,1 @@
+"""pymoo problems, operators and the NSGA-II loop."""

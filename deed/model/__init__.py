@@ -1,0 +1,1 @@
+"""What a dispatch is: scenario, packed fleet, audit and result."""

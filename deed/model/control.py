@@ -1,0 +1,39 @@
+"""How a caller watches and stops a search."""
+
+import time
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from deed.model.arrays import Ints
+
+
+class Progress:
+    """Receives news of a search. This base class ignores it."""
+
+    def stage(self, name: str, share_done: float) -> None:
+        """The search is `share_done` (0 to 1) through the stage `name`."""
+
+    def note(self, message: str) -> None:
+        """Something that the user should know now."""
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """A search's deadline on `time.monotonic`, its listener, and a flag that compiled loops can see."""
+
+    deadline: float | None = None
+    progress: Progress = field(default_factory=Progress)
+    halt: Ints = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+
+    @property
+    def seconds_left(self) -> float:
+        return np.inf if self.deadline is None else max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def stopped(self) -> bool:
+        """Whether to return the best answer so far, now."""
+        return bool(self.halt[0]) or self.seconds_left <= 0
+
+    def stop(self) -> None:
+        self.halt[0] = 1

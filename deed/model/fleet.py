@@ -1,0 +1,185 @@
+"""A scenario packed into the arrays that the engine works on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from deed.model import network
+from deed.model.arrays import Flags, Floats, Ints
+from deed.model.fields import spread
+from deed.model.scenario import Scenario
+from deed.model.segments import Segments
+from deed.model.unit import Curve
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Limits by period, curves by segment, and the rules that join the units. Power is in MW.
+
+    A *quantity* is a sum of curves over the horizon: fuel cost, emission, a pollutant, losses or the CEED penalty.
+    Whatever is minimised or capped is a weighted sum of quantities; `weights` makes the vector.
+    """
+
+    segments: Segments
+    quantities: tuple[str, ...]
+    cost_weights: Floats  # quantities: fuel, and the prices of pollutants
+    scale: Floats  # quantities × periods × units: from a rate to an amount; 0 offline
+    offset: Floats  # quantities: the part that no output changes
+    hours: float
+
+    online: Flags  # periods × units
+    lower: Floats  # periods × units; 0 offline; row 0 includes the ramp from the initial output
+    upper: Floats
+    ramp_up: Floats  # periods × units: MW into the period; row 0 is from the last period; inf for no limit
+    ramp_down: Floats
+
+    demand: Floats  # periods, all areas together
+    loss_matrix: Floats  # units × units, symmetric, per MW
+    loss_linear: Floats
+    loss_constant: float
+
+    reserve: Floats  # periods; 0 for none
+    ceiling: Floats  # periods × units: what headroom is measured from
+    reserve_max: Floats  # units; may be inf
+
+    unit_area: Ints
+    cut_areas: Flags  # cuts × areas: tie lines bound what each such group generates
+    cut_low: Floats  # periods × cuts
+    cut_high: Floats
+
+    cap_weights: Floats  # caps × quantities
+    cap_limits: Floats
+
+    @classmethod
+    def pack(cls, scenario: Scenario, penalty_factors: Floats | None = None) -> Self:
+        """`penalty_factors` (periods × units) add the quantity `penalty`: each unit's emission, so priced."""
+        units, periods, online = scenario.units, scenario.periods, scenario.online()
+        curves = _curves(scenario, with_penalty=penalty_factors is not None)
+        quantities = ("fuel_cost", *curves)
+        scale = np.tile(scenario.hours * online, (len(quantities), 1, 1))
+        if penalty_factors is not None:
+            scale[quantities.index("penalty")] *= penalty_factors
+        prices = {"fuel_cost": 1.0} | {pollutant.name: pollutant.price for pollutant in scenario.pollutants}
+        demand = scenario.total_demand()
+        lower, upper, ramp_up, ramp_down = _limits(scenario)
+        loss_matrix, loss_linear, loss_constant = _losses(scenario)
+        cut_areas, border = network.cuts(scenario)
+        cut_demand = scenario.area_demand() @ cut_areas.T
+        fleet = cls(
+            segments=Segments.pack(units, [tuple(row[i] for row in curves.values()) for i in range(len(units))]),
+            quantities=quantities,
+            cost_weights=np.array([prices.get(name, 0.0) for name in quantities]),
+            scale=scale,
+            offset=np.array([-scenario.hours * demand.sum() if name == "losses" else 0.0 for name in quantities]),
+            hours=scenario.hours,
+            online=online,
+            lower=lower,
+            upper=upper,
+            ramp_up=ramp_up,
+            ramp_down=ramp_down,
+            demand=demand,
+            loss_matrix=loss_matrix,
+            loss_linear=loss_linear,
+            loss_constant=loss_constant,
+            reserve=spread(scenario.reserve or 0.0, periods),
+            ceiling=scenario.ceiling(),
+            reserve_max=np.array([unit.reserve_limit for unit in units], dtype=float),
+            unit_area=network.unit_areas(scenario),
+            cut_areas=cut_areas,
+            cut_low=cut_demand - border,
+            cut_high=cut_demand + border,
+            cap_weights=np.empty((0, len(quantities))),
+            cap_limits=np.empty(0),
+        )
+        return fleet.capped({p.name: p.cap for p in scenario.pollutants if p.cap is not None})
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Periods and units."""
+        return len(self.demand), len(self.unit_area)
+
+    @property
+    def has_losses(self) -> bool:
+        """Whether losses depend on the outputs."""
+        return bool(self.loss_matrix.any() or self.loss_linear.any())
+
+    @property
+    def cut_units(self) -> Floats:
+        """Cuts × units: 1 where the unit lies in the cut's group."""
+        return self.cut_areas[:, self.unit_area].astype(float)
+
+    def weights(self, named: Mapping[str, float]) -> Floats:
+        """A weighted sum of totals, such as {"cost": 1, "emission": 2}, as a vector over the quantities."""
+        vector = np.zeros(len(self.quantities))
+        for name, weight in named.items():
+            if name == "cost":
+                vector += weight * self.cost_weights
+            else:
+                vector[self.quantities.index(name)] += weight
+        return vector
+
+    def capped(self, caps: Mapping[str, float]) -> Self:
+        """This fleet with further caps on totals."""
+        return replace(
+            self,
+            cap_weights=np.vstack([self.cap_weights, *(self.weights({name: 1.0}) for name in caps)]),
+            cap_limits=np.append(self.cap_limits, list(caps.values())),
+        )
+
+    def holding(self, past: Floats) -> Self:
+        """This fleet with its first periods fixed at `past` (periods held × units)."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[: len(past)] = upper[: len(past)] = past
+        return replace(self, lower=lower, upper=upper)
+
+    def totals(self, output: Floats) -> Floats:
+        """For balanced outputs of shape (…, periods, units), each quantity: shape (…, quantities)."""
+        rates = np.moveaxis(self.segments.rates(self.segments.locate(output), output), 0, -3)
+        return np.asarray((rates * self.scale).sum(axis=(-2, -1)) + self.offset)
+
+    def losses(self, output: Floats) -> Floats:
+        """MW lost, for outputs of shape (…, units)."""
+        quadratic = ((output @ self.loss_matrix) * output).sum(axis=-1) if self.has_losses else 0.0
+        return np.asarray(quadratic + output @ self.loss_linear + self.loss_constant)
+
+
+def _curves(scenario: Scenario, with_penalty: bool) -> dict[str, list[Curve | None]]:
+    """Each quantity after fuel cost, with every unit's curve."""
+    units = scenario.units
+    curves: dict[str, list[Curve | None]] = {}
+    if scenario.has_emission:
+        curves["emission"] = [unit.emission for unit in units]
+    for pollutant in scenario.pollutants:
+        curves[pollutant.name] = [unit.pollutants.get(pollutant.name) for unit in units]
+    if scenario.losses:
+        # In a balanced schedule, losses are generation less demand: a straight line and an offset.
+        curves["losses"] = [Curve.model_construct(linear=1.0)] * len(units)
+    if with_penalty:
+        curves["penalty"] = [unit.emission for unit in units]
+    return curves
+
+
+def _limits(scenario: Scenario) -> tuple[Floats, Floats, Floats, Floats]:
+    """Lower, upper, ramp up and ramp down."""
+    units, online = scenario.units, scenario.online()
+    rise = scenario.hours * np.array([np.inf if unit.ramp_up is None else unit.ramp_up for unit in units])
+    fall = scenario.hours * np.array([np.inf if unit.ramp_down is None else unit.ramp_down for unit in units])
+    lower = online * np.array([unit.allowed_ranges[0][0] for unit in units], dtype=float)
+    upper = np.minimum(scenario.ceiling(), [unit.allowed_ranges[-1][1] for unit in units])
+    for index, unit in enumerate(units):
+        if unit.initial_output is not None and online[0, index]:
+            lower[0, index] = max(lower[0, index], unit.initial_output - fall[index])
+            upper[0, index] = min(upper[0, index], unit.initial_output + rise[index])
+    linked = online & np.roll(online, 1, axis=0)
+    linked[0] &= scenario.cyclic and scenario.periods > 1
+    return lower, upper, np.where(linked, rise, np.inf), np.where(linked, fall, np.inf)
+
+
+def _losses(scenario: Scenario) -> tuple[Floats, Floats, float]:
+    count, losses = len(scenario.units), scenario.losses
+    if losses is None:
+        return np.zeros((count, count)), np.zeros(count), 0.0
+    base, matrix = losses.base_mva or 1.0, np.array(losses.B, dtype=float)
+    return (matrix + matrix.T) / (2 * base), np.array(losses.B0 or np.zeros(count), dtype=float), losses.B00 * base

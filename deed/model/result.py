@@ -1,0 +1,148 @@
+"""What a run found: audited schedules, and what is proven about them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from deed.model import network
+from deed.model.arrays import Floats
+from deed.model.audit import audit
+from deed.model.errors import AuditError
+from deed.model.scenario import Scenario
+from deed.model.version import __version__
+
+# A smaller relative gap counts as a proven optimum.
+OPTIMAL_GAP = 1e-7
+
+Option = str | float | bool | None
+
+
+def relative_gap(value: float, lower_bound: float) -> float:
+    """The largest share of `value` that any feasible schedule could save."""
+    slack = value - lower_bound
+    # Near a value of zero, as on a day of free wind, rounding must not count as a gap.
+    return 0.0 if slack <= 1e-9 else slack / max(abs(value), abs(lower_bound))
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """What one more MWh of demand adds to the sum of totals under `weights`: periods × areas (one, without areas).
+
+    `caps` gives what one more unit of each cap saves. Where curves are not convex these hold only nearby,
+    with every unit kept on its present stretch of curve.
+    """
+
+    weights: Mapping[str, float]
+    energy: Floats
+    reserve: Floats | None = None
+    caps: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """One schedule: `output` is periods × units, and `tie_flows` periods × lines, in MW."""
+
+    output: Floats
+    totals: Mapping[str, float]
+    tie_flows: Floats | None = None
+    prices: Prices | None = None
+
+    @classmethod
+    def audited(cls, scenario: Scenario, output: Floats, tie_flows: Floats | None = None) -> Self:
+        """The schedule with the audit's totals. This is the only way from the engine to the user."""
+        if scenario.areas and tie_flows is None:
+            tie_flows = network.route(scenario, output)
+        verdict = audit(scenario, output, tie_flows)
+        if not verdict.feasible:
+            raise AuditError(f"A schedule failed the audit, so it is withheld. {verdict.violations[0]}")
+        return cls(np.array(output, dtype=float), verdict.totals, tie_flows)
+
+    @property
+    def cost(self) -> float:
+        return self.totals["cost"]
+
+    @property
+    def emission(self) -> float | None:
+        return self.totals.get("emission")
+
+    def value(self, weights: Mapping[str, float]) -> float:
+        """A weighted sum of the totals."""
+        return sum(weight * self.totals[name] for name, weight in weights.items() if weight)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No feasible schedule has a weighted sum of totals below `lower_bound`."""
+
+    weights: Mapping[str, float]
+    lower_bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """The question behind a single schedule: the least weighted sum of totals, within `caps`.
+
+    `lower_bound` holds for schedules within the caps. Under CEED the weights name the total `penalty`:
+    each unit's emission times its entry of `penalty_factors` (periods × units).
+    """
+
+    weights: Mapping[str, float]
+    caps: Mapping[str, float] = field(default_factory=dict)
+    penalty_factors: Floats | None = None
+    lower_bound: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Redispatch:
+    """The schedule that a result replaces (periods × units), and the first period, from 1, that could change."""
+
+    from_period: int
+    previous_output: Floats
+    previous_totals: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ResultData:
+    """Solutions sorted by cost, with all that is needed to rebuild their report.
+
+    `compromise` indexes the recommended solution, and `choice` says in words how it was chosen when that was not
+    by the default rule. `stopped` is "done", "time limit" or "interrupted".
+    """
+
+    scenario: Scenario
+    solutions: tuple[Solution, ...]
+    compromise: int = 0
+    choice: str = ""
+    bounds: tuple[Bound, ...] = ()
+    goal: Goal | None = None
+    redispatch: Redispatch | None = None
+    method: str = ""
+    seed: int = 0
+    options: Mapping[str, Option] = field(default_factory=dict)
+    stopped: str = "done"
+    notes: tuple[str, ...] = ()
+    version: str = __version__
+
+    @property
+    def best(self) -> Solution:
+        """The recommended schedule."""
+        return self.solutions[self.compromise]
+
+    @property
+    def gap(self) -> float | None:
+        """The proven relative gap: of the goal if there is one, or else the widest along the front."""
+        if self.goal is not None:
+            bound = self.goal.lower_bound
+            return None if bound is None else relative_gap(self.best.value(self.goal.weights), bound)
+        return max((self.gap_of(bound) for bound in self.bounds), default=None)
+
+    def gap_of(self, bound: Bound) -> float:
+        """The relative gap between a bound and the best solution under its weights."""
+        return relative_gap(min(solution.value(bound.weights) for solution in self.solutions), bound.lower_bound)
+
+    def objective_values(self) -> Floats:
+        """Solutions × the scenario's objectives."""
+        names = self.scenario.objective_names
+        return np.array([[solution.totals[name] for name in names] for solution in self.solutions])

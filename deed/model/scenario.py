@@ -1,0 +1,212 @@
+"""A scenario: the fleet, the load and the rules, with every value inline."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, StrictBool, model_validator
+
+from deed.model.arrays import Flags, Floats
+from deed.model.errors import FieldError
+from deed.model.fields import Amount, Matrix, Name, Number, Positive, Section, Series, Vector, spread
+from deed.model.unit import Unit
+
+# Totals that deed names itself, so that no pollutant may.
+BUILT_IN_TOTALS = ("cost", "emission", "losses", "fuel_cost", "penalty")
+
+KeyPath = tuple[str | int, ...]
+
+
+class Losses(Section):
+    """Kron's formula: P·B·P + B0·P + B00."""
+
+    B: Matrix = Field(description="Units × units, per MW. It may be asymmetric or indefinite.")
+    B0: Vector | None = Field(None, description="One for each unit.")
+    B00: Number = Field(0.0, description="MW.")
+    base_mva: Positive | None = Field(None, description="If given, the coefficients are per unit on this base.")
+
+
+class Area(Section):
+    """A part of the system with a demand of its own."""
+
+    name: Name = Field(description="A label.")
+    demand: Series = Field(description="MW.")
+
+
+class TieLine(Section):
+    """A line between two areas."""
+
+    source: Name = Field(alias="from", description="The area that a positive flow leaves.")
+    target: Name = Field(alias="to", description="The area that a positive flow enters.")
+    limit: Amount = Field(description="MW, in either direction.")
+
+    @property
+    def name(self) -> str:
+        return f"{self.source} to {self.target}"
+
+
+class Pollutant(Section):
+    """A named pollutant, for which units give curves."""
+
+    name: Name = Field(description="Such as CO2, SO2 or NOx.")
+    unit: str = Field("", description="A label for its mass.")
+    cap: Amount | None = Field(None, description="The most that may be emitted over the horizon.")
+    price: Amount = Field(0.0, description="Money per unit of mass; the charge counts as cost.")
+
+
+class Scenario(Section):
+    """A fleet and its load, in scenario format 1."""
+
+    format: Literal[1] = Field(1, description="The version of this format.")
+    name: str = Field("", description="A label.")
+    source: str = Field("", description="Where the data come from.")
+    currency: str = Field("", description="A label for money.")
+    emission_unit: str = Field("", description="A label for the mass of `emission`.")
+    period_minutes: Positive = Field(60.0, description="The length of a period.")
+    timestamps: tuple[str, ...] | None = Field(None, description="A label for each period.")
+    demand: Series | None = Field(None, description="MW. It sets the number of periods.")
+    cyclic: StrictBool = Field(False, description="Ramps also hold from the last period to the first.")
+    reserve: Series | None = Field(None, description="Spinning reserve required, MW.")
+    losses: Losses | None = Field(None, description="Transmission losses.")
+    areas: tuple[Area, ...] = Field((), description="In place of `demand`.")
+    tie_lines: tuple[TieLine, ...] = Field((), description="Lines between areas.")
+    pollutants: tuple[Pollutant, ...] = Field((), description="Named pollutants.")
+    objectives: tuple[Name, ...] | None = Field(None, description="`cost`, `emission`, `losses` or pollutants.")
+    units: tuple[Unit, ...] = Field(min_length=1, description="The fleet.")
+
+    @property
+    def periods(self) -> int:
+        return max(np.size(area.demand) for area in self.areas) if self.areas else np.size(self.demand or 0)
+
+    @property
+    def hours(self) -> float:
+        """The length of one period."""
+        return self.period_minutes / 60
+
+    @property
+    def unit_names(self) -> list[str]:
+        return [unit.name for unit in self.units]
+
+    @property
+    def has_emission(self) -> bool:
+        return any(unit.emission is not None for unit in self.units)
+
+    @property
+    def total_names(self) -> tuple[str, ...]:
+        """Everything that can be minimised or capped."""
+        emission = ("emission",) if self.has_emission else ()
+        losses = ("losses",) if self.losses else ()
+        return ("cost", *emission, *(pollutant.name for pollutant in self.pollutants), *losses)
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        """What a front trades off: by default cost, emission and the named pollutants."""
+        return self.objectives or tuple(name for name in self.total_names if name != "losses")
+
+    def unit_of(self, total: str) -> str:
+        """The label of a total's unit of measure; empty where the scenario gives none."""
+        labels = {"emission": self.emission_unit, "losses": "MWh"} | {p.name: p.unit for p in self.pollutants}
+        return labels.get(total, self.currency)
+
+    def area_demand(self) -> Floats:
+        """MW, periods × areas. A scenario without areas is one area."""
+        series = [area.demand for area in self.areas] or [self.demand or 0.0]
+        return np.column_stack([spread(demand, self.periods) for demand in series])
+
+    def total_demand(self) -> Floats:
+        """MW in each period."""
+        return np.asarray(self.area_demand().sum(axis=1))
+
+    def online(self) -> Flags:
+        """Periods × units."""
+        periods = self.periods
+        return np.column_stack([spread(unit.online, periods) for unit in self.units]).astype(bool)
+
+    def ceiling(self) -> Floats:
+        """The most that each unit can give, ramps aside: MW, periods × units."""
+        periods = self.periods
+        available = [spread(u.p_max if u.available is None else u.available, periods) for u in self.units]
+        return np.asarray(np.minimum(np.column_stack(available), [u.p_max for u in self.units]) * self.online())
+
+    def series(self) -> Iterator[tuple[KeyPath, tuple[object, ...]]]:
+        """Every value given as one entry per period, with its place."""
+        places: list[tuple[KeyPath, object]] = [((k,), getattr(self, k)) for k in ("demand", "reserve", "timestamps")]
+        places += [(("areas", index, "demand"), area.demand) for index, area in enumerate(self.areas)]
+        for index, unit in enumerate(self.units):
+            places += [(("units", index, key), getattr(unit, key)) for key in ("online", "available")]
+        return ((path, value) for path, value in places if isinstance(value, tuple))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for key in ("units", "areas", "pollutants"):
+            _require_distinct([item.name for item in getattr(self, key)], key, "name")
+        self._check_areas()
+        self._check_series()
+        self._check_losses()
+        self._check_objectives()
+        return self
+
+    def _check_areas(self) -> None:
+        if self.areas and self.demand is not None:
+            raise FieldError("cannot be combined with areas; give each area its demand", "demand")
+        if not self.areas and self.demand is None:
+            raise FieldError("is missing; give it in MW, or list areas", "demand")
+        names = [area.name for area in self.areas]
+        for index, unit in enumerate(self.units):
+            if names or unit.area is not None:
+                _require_known(unit.area, names, "areas", "units", index, "area")
+        for index, line in enumerate(self.tie_lines):
+            _require_known(line.source, names, "areas", "tie_lines", index, "from")
+            _require_known(line.target, names, "areas", "tie_lines", index, "to")
+            if line.source == line.target:
+                raise FieldError(f'joins "{line.source}" to itself', "tie_lines", index)
+
+    def _check_series(self) -> None:
+        periods = self.periods
+        for path, values in self.series():
+            if len(values) != periods:
+                raise FieldError(f"has {len(values)} values, but the demand has {periods}", *path)
+        floor = self.online() * [unit.allowed_ranges[0][0] for unit in self.units]
+        for period, index in np.argwhere(self.ceiling() < floor)[:1].tolist():
+            fact = f"is below the unit's least output, {floor[period, index]:g} MW, in period {period + 1}"
+            raise FieldError(f"{fact}; set online to 0 there, or lower p_min", "units", index, "available")
+
+    def _check_losses(self) -> None:
+        if self.losses is None:
+            return
+        if self.areas:
+            raise FieldError("cannot be combined with areas: Kron's formula does not say which area pays", "losses")
+        count = len(self.units)
+        sized: list[tuple[KeyPath, Sequence[object] | None, str]] = [(("B",), self.losses.B, "rows")]
+        sized += [(("B", index), row, "values") for index, row in enumerate(self.losses.B)]
+        for path, values, noun in [*sized, (("B0",), self.losses.B0, "values")]:
+            if values is not None and len(values) != count:
+                raise FieldError(f"has {len(values)} {noun}, but there are {count} units", "losses", *path)
+
+    def _check_objectives(self) -> None:
+        names = [pollutant.name for pollutant in self.pollutants]
+        for index, name in enumerate(names):
+            if name in BUILT_IN_TOTALS:
+                raise FieldError(f'cannot be "{name}", which is a total of its own', "pollutants", index, "name")
+        for index, unit in enumerate(self.units):
+            for name in unit.pollutants:
+                _require_known(name, names, "pollutants", "units", index, "pollutants", name)
+        if self.objectives == ():
+            raise FieldError("is empty; name one or more, or leave the key out", "objectives")
+        _require_distinct(self.objectives or (), "objectives")
+        for index, name in enumerate(self.objectives or ()):
+            _require_known(name, self.total_names, "totals", "objectives", index)
+
+
+def _require_distinct(names: Sequence[str], key: str, *field: str) -> None:
+    seen = set()
+    for index, name in enumerate(names):
+        if name in seen:
+            raise FieldError(f'repeats "{name}"; each must be different', key, index, *field)
+        seen.add(name)
+
+
+def _require_known(name: str | None, known: Sequence[str], kind: str, *path: str | int) -> None:
+    if name not in known:
+        choices = f"the scenario's {kind} are {', '.join(known)}" if known else f"the scenario lists no {kind}"
+        raise FieldError(f"is missing; {choices}" if name is None else f'names "{name}", but {choices}', *path)

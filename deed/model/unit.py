@@ -1,0 +1,162 @@
+"""A generating unit and its curves."""
+
+from itertools import pairwise
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from deed.model.errors import FieldError
+from deed.model.fields import Amount, Name, Number, Pairs, Section, Series, Switches
+
+
+class Curve(Section):
+    """A rate per hour against output: a polynomial, or points joined by lines."""
+
+    constant: Number = Field(0.0, description="Per hour, whenever the unit is online.")
+    linear: Number = Field(0.0, description="Per hour and MW.")
+    quadratic: Number = Field(0.0, description="Per hour and MW².")
+    cubic: Number = Field(0.0, description="Per hour and MW³.")
+    points: Pairs | None = Field(None, description="`[[MW, per hour], …]` in place of the terms; convex or not.")
+
+    @model_validator(mode="after")
+    def _check_points(self) -> Self:
+        if self.points is None:
+            return self
+        if any((self.constant, self.linear, self.quadratic, self.cubic)):
+            raise FieldError("cannot be combined with polynomial terms; give one or the other", "points")
+        if not self.points:
+            raise FieldError("is empty; give [MW, per hour] pairs", "points")
+        for index, (left, right) in enumerate(pairwise(self.points), start=1):
+            if right[0] <= left[0]:
+                raise FieldError(f"must rise in MW, but {right[0]:g} follows {left[0]:g}", "points", index)
+        return self
+
+    def require_cover(self, low: float, high: float, *path: str) -> None:
+        if self.points and (self.points[0][0] > low or self.points[-1][0] < high):
+            span = f"{self.points[0][0]:.10g} to {self.points[-1][0]:.10g} MW"
+            raise FieldError(f"covers {span}, but must cover {low:.10g} to {high:.10g} MW", *path, "points")
+
+
+class EmissionCurve(Curve):
+    """A curve with an exponential term."""
+
+    exp_scale: Number = Field(0.0, description="Adds `exp_scale` · exp(`exp_rate` · P) per hour.")
+    exp_rate: Number = Field(0.0, description="Per MW.")
+
+
+class ValvePoint(Section):
+    """The ripple that steam valves add to a cost curve."""
+
+    amplitude: Number = Field(description="Per hour. Adds |`amplitude` · sin(`frequency` · (P − `p_min`))|.")
+    frequency: Number = Field(description="Radians per MW.")
+
+
+class OutputRange(Section):
+    """A named range of output."""
+
+    name: Name = Field(description="A label.")
+    p_min: Amount = Field(description="Least output, MW.")
+    p_max: Amount = Field(description="Greatest output, MW.")
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if self.p_min > self.p_max:
+            raise FieldError(f"is {self.p_min:g}, above p_max, {self.p_max:g}", "p_min")
+        return self
+
+
+class Fuel(OutputRange):
+    """One fuel and the outputs at which a unit can burn it."""
+
+    cost: Curve = Field(description="Money per hour.")
+    valve_point: ValvePoint | None = Field(None, description="Measured from the fuel's own `p_min`.")
+
+    @model_validator(mode="after")
+    def _check_cost(self) -> Self:
+        self.cost.require_cover(self.p_min, self.p_max, "cost")
+        return self
+
+
+class Unit(OutputRange):
+    """A generating unit."""
+
+    cost: Curve | None = Field(None, description="Money per hour.")
+    valve_point: ValvePoint | None = Field(None, description="Ripple on the cost.")
+    fuels: tuple[Fuel, ...] = Field((), description="In place of `cost`. Where two meet, the cheaper burns.")
+    emission: EmissionCurve | None = Field(None, description="Mass per hour.")
+    pollutants: dict[Name, EmissionCurve] = Field({}, description="A curve for each named pollutant.")
+    prohibited_zones: Pairs = Field((), description="`[[low, high], …]`, MW. Edges are allowed.")
+    ramp_up: Amount | None = Field(None, description="MW/h.")
+    ramp_down: Amount | None = Field(None, description="MW/h.")
+    initial_output: Amount | None = Field(None, description="MW, just before period 1.")
+    reserve_max: Amount | None = Field(None, description="MW. The unit gives min(headroom, `reserve_max`).")
+    area: Name | None = Field(None, description="Its area's name.")
+    online: Switches = Field(1, description="0 or 1. Offline: no output, cost, emission or reserve.")
+    available: Series | None = Field(None, description="A ceiling on output, MW: wind, sun or a derate.")
+
+    @property
+    def burns(self) -> tuple[Fuel, ...]:
+        """The unit's fuels; a plain cost curve counts as one."""
+        if self.fuels:
+            return self.fuels
+        cost = self.cost or Curve.model_construct()
+        span = {"name": self.name, "p_min": self.p_min, "p_max": self.p_max}
+        return (Fuel.model_construct(cost=cost, valve_point=self.valve_point, _fields_set=None, **span),)
+
+    @property
+    def reserve_limit(self) -> float:
+        """The most reserve that the unit gives. By default one with zones gives none, as in the papers."""
+        if self.reserve_max is not None:
+            return self.reserve_max
+        return 0.0 if self.prohibited_zones else float("inf")
+
+    @property
+    def allowed_ranges(self) -> list[tuple[float, float]]:
+        """Closed ranges of output outside the zones, in order. A range may be a single point."""
+        ranges, start = [], self.p_min
+        for low, high in sorted(self.prohibited_zones):
+            if start <= min(low, self.p_max):
+                ranges.append((start, min(low, self.p_max)))
+            start = max(start, high)
+        return [*ranges, (start, self.p_max)] if start <= self.p_max else ranges
+
+    @model_validator(mode="after")
+    def _check_zones(self) -> Self:
+        for index, (low, high) in enumerate(self.prohibited_zones):
+            if low >= high:
+                raise FieldError(f"must be [low, high], not [{low:g}, {high:g}]", "prohibited_zones", index)
+        if not self.allowed_ranges:
+            raise FieldError("cover every output from p_min to p_max", "prohibited_zones")
+        return self
+
+    @model_validator(mode="after")
+    def _check_curves(self) -> Self:
+        for key, curve in (("cost", self.cost), ("emission", self.emission)):
+            if curve:
+                curve.require_cover(self.p_min, self.p_max, key)
+        for name, curve in self.pollutants.items():
+            curve.require_cover(self.p_min, self.p_max, "pollutants", name)
+        return self
+
+    @model_validator(mode="after")
+    def _check_fuels(self) -> Self:
+        if not self.fuels:
+            return self
+        for key in ("cost", "valve_point"):
+            if getattr(self, key) is not None:
+                raise FieldError("cannot be combined with fuels; give it for each fuel", key)
+        for low, high in self.allowed_ranges:
+            gap = _first_gap(self.fuels, low, high)
+            if gap is not None:
+                raise FieldError(f"leave output near {gap:g} MW without a fuel; widen one, or add a zone", "fuels")
+        return self
+
+
+def _first_gap(fuels: tuple[Fuel, ...], low: float, high: float) -> float | None:
+    reached = low
+    for fuel in sorted(fuels, key=lambda fuel: fuel.p_min):
+        if fuel.p_min <= reached <= fuel.p_max:
+            reached = fuel.p_max
+            if reached >= high:
+                return None
+    return reached
