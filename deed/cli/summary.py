@@ -1,0 +1,113 @@
+"""A result in the terminal: a small table, what is proven, and where the report is."""
+
+from pathlib import Path
+
+import numpy as np
+
+from deed.cli import terminal
+from deed.decision import labels
+from deed.decision.landmarks import landmarks, traded
+from deed.model import formulas
+from deed.model.arrays import Floats
+from deed.model.result import ResultData
+from deed.model.unit import Unit
+from deed.report import sentences
+
+# A longer table belongs in the report.
+_MOST_ROWS = 40
+
+
+def show(result: ResultData, report_path: Path, as_json: bool = False) -> None:
+    if as_json:
+        terminal.say_json(as_data(result, report_path))
+        return
+    terminal.say(sentences.question(result), "bold")
+    if len(result.solutions) > 1:
+        _show_front(result)
+    else:
+        _show_schedule(result)
+    for sentence in (*sentences.redispatch(result), *sentences.proof(result), *sentences.stopped(result)):
+        terminal.say(sentence)
+    terminal.say(f"Report: {report_path}")
+
+
+def as_data(result: ResultData, report_path: Path) -> dict[str, object]:
+    """The summary for scripts. The recommended schedule's totals are under `totals`."""
+    summary: dict[str, object] = {
+        "name": result.scenario.name,
+        "method": result.method,
+        "seed": result.seed,
+        "solutions": len(result.solutions),
+        "compromise": result.compromise,
+        "choice": sentences.question(result),
+        "cost": result.best.cost,
+        "emission": result.best.emission,
+        "totals": dict(result.best.totals),
+        "least": {
+            mark.total: {"index": mark.solution, "totals": dict(result.solutions[mark.solution].totals)}
+            for mark in landmarks(result)
+            if mark.total
+        },
+        "gap": result.gap,
+        "stopped": result.stopped,
+        "notes": list(result.notes),
+        "report": str(report_path),
+    }
+    if goal := result.goal:
+        aim = {"weights": dict(goal.weights), "caps": dict(goal.caps)}
+        summary["goal"] = aim | {"value": result.best.value(goal.weights), "lower_bound": goal.lower_bound}
+    if earlier := result.redispatch:
+        before = {"from_period": earlier.from_period, "previous_totals": dict(earlier.previous_totals)}
+        summary["redispatch"] = before | {"moved_mwh": dict(sentences.moves(result))}
+    return summary
+
+
+def _show_front(result: ResultData) -> None:
+    scenario, names, marks = result.scenario, sentences.shown_totals(result), landmarks(result)
+    rows = [
+        [mark.name, str(mark.solution), *(labels.number(result.solutions[mark.solution].totals[n]) for n in names)]
+        for mark in marks
+    ]
+    header = [labels.count(len(result.solutions), "schedule"), "Index", *(labels.heading(scenario, n) for n in names)]
+    terminal.say_table(header, rows)
+    if result.compromise != marks[0].solution and traded(scenario):
+        terminal.say(sentences.trade(scenario, result.best.totals, result.solutions[marks[0].solution].totals))
+
+
+def _show_schedule(result: ResultData) -> None:
+    scenario, best = result.scenario, result.best
+    totals = {labels.heading(scenario, name): best.totals[name] for name in sentences.shown_totals(result)}
+    if result.goal and sum(map(bool, result.goal.weights.values())) > 1:
+        totals["Combined"] = best.value(result.goal.weights)
+    terminal.say_table(list(totals), [[labels.number(value) for value in totals.values()]], text_columns=0)
+    if len(scenario.units) <= _MOST_ROWS:
+        _show_units(result)
+    if best.tie_flows is not None and 0 < len(scenario.tie_lines) <= _MOST_ROWS:
+        lines = zip(scenario.tie_lines, best.tie_flows.T, strict=True)
+        rows = [[line.name, _span(flow), labels.short(line.limit)] for line, flow in lines]
+        terminal.say_table(["Tie line", "Flow (MW)", "Limit (MW)"], rows)
+
+
+def _show_units(result: ResultData) -> None:
+    """Each unit's output, where there is one period or something to say beside it."""
+    scenario, output = result.scenario, result.best.output
+    columns = {"Unit": scenario.unit_names}
+    if any(unit.fuels for unit in scenario.units):
+        running = zip(scenario.units, output.T, scenario.online().T, strict=True)
+        columns["Fuel"] = [_fuels(unit, power[online]) for unit, power, online in running]
+    words = len(columns)
+    columns["Output (MW)"] = [_span(power) for power in output.T]
+    if result.goal and result.goal.penalty_factors is not None:
+        columns["Penalty factor"] = [_span(factors) for factors in result.goal.penalty_factors.T]
+    if scenario.periods == 1 or len(columns) > 2:
+        terminal.say_table(list(columns), zip(*columns.values(), strict=True), words)
+
+
+def _fuels(unit: Unit, power: Floats) -> str:
+    return ", ".join(unit.fuels[i].name for i in np.unique(formulas.fuel_burnt(unit, power))) if unit.fuels else ""
+
+
+def _span(values: Floats) -> str:
+    """One value, or the range of several."""
+    low, high = (f"{round(float(value), 4) + 0.0:,.4f}" for value in (values.min(), values.max()))
+    return low if low == high else f"{low} to {high}"

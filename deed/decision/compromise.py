@@ -1,0 +1,42 @@
+"""The fuzzy selector: how well each solution satisfies each objective, and the best balance."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from deed.model.arrays import Floats
+
+# An objective whose values agree this closely, relative to their size, differs only by rounding.
+_FLAT = 1e-12
+
+
+def memberships(values: Floats) -> Floats:
+    """Solutions × objectives: 1 at an objective's least value, falling in a line to 0 at its greatest."""
+    worst, span = values.max(axis=0), np.ptp(values, axis=0)
+    flat = span <= _FLAT * np.abs(values).max(axis=0)
+    return np.where(flat, 1.0, (worst - values) / np.where(flat, 1.0, span))
+
+
+def satisfaction(values: Floats, weights: Sequence[float] | None = None) -> Floats:
+    """Each solution's weighted sum of memberships. The report's script adds in this order, to break ties alike."""
+    weights = weights or [1.0] * values.shape[1]
+    score = np.zeros(len(values))
+    for weight, column in zip(weights, memberships(values).T, strict=True):
+        score += weight / max(weights) * column
+    return score
+
+
+def normalised_memberships(values: Floats) -> Floats:
+    """Each solution's share of all memberships."""
+    score = satisfaction(values)
+    return np.asarray(score / score.sum())
+
+
+def best_compromise(values: Floats, weights: Sequence[float] | None = None) -> int:
+    """The row of `values` (solutions × objectives) with the greatest normalised membership; the first of equals."""
+    return int(satisfaction(np.asarray(values, dtype=float), weights).argmax())
+
+
+def best_worst_case(values: Floats) -> int:
+    """The row whose least satisfied objective is most satisfied."""
+    return int(memberships(values).min(axis=1).argmax())

@@ -1,0 +1,48 @@
+"""The points of a front that have names."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deed.model.arrays import Floats
+from deed.model.result import ResultData
+from deed.model.scenario import Scenario
+
+
+class Landmark(NamedTuple):
+    """A solution, and the total of which it has the least; `None` for the recommended one."""
+
+    name: str
+    solution: int
+    total: str | None
+
+
+def column(result: ResultData, total: str) -> Floats:
+    """One total of every solution."""
+    return np.array([solution.totals[total] for solution in result.solutions])
+
+
+def least(result: ResultData, total: str) -> int:
+    """The solution with the least of a total; the cheapest of equals."""
+    return int(column(result, total).argmin())
+
+
+def traded(scenario: Scenario) -> list[str]:
+    """The objectives that money can buy less of."""
+    return [name for name in scenario.objective_names if name != "cost"]
+
+
+def best_name(scenario: Scenario, total: str) -> str:
+    if total == "cost":
+        return "Cheapest"
+    emitted = [name for name in traded(scenario) if name != "losses"]
+    return "Cleanest" if emitted == [total] else f"Least {total}"
+
+
+def landmarks(result: ResultData) -> list[Landmark]:
+    """The cheapest, the recommended, and the best for each other objective. Some may be the same solution."""
+    if len(result.solutions) == 1:
+        return [Landmark("Schedule", 0, None)]
+    scenario = result.scenario
+    ends = [Landmark(best_name(scenario, name), least(result, name), name) for name in ("cost", *traded(scenario))]
+    return [ends[0], Landmark("Chosen" if result.choice else "Compromise", result.compromise, None), *ends[1:]]

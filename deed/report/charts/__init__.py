@@ -1,0 +1,1 @@
+"""Charts as plain dictionaries in the schema of plotly.js."""

@@ -1,0 +1,96 @@
+"""What all charts share: colours, axes and safe labels."""
+
+import html
+import re
+from typing import Any
+
+from deed.decision import labels
+from deed.model.scenario import Scenario
+from deed.report.series import Json
+
+INK, MUTED, GRID, RANGE = "#1c2530", "#5a6675", "#e6e9ed", "#dfe9f3"
+# Okabe and Ito's colours, then Paul Tol's muted ones: both sets are made for colour-blind readers.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
+LINES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
+FILLS = ("#332288", "#88ccee", "#117733", "#ddcc77", "#882255", "#44aa99", "#cc6677", "#bbbbbb", "#aa4499", "#999933")
+# Viridis, whose order shows in grey as well.
+ORDERED = ("#440154", "#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#fde725")
+DASHES = ("solid", "dash", "dot", "dashdot")
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x")
+
+_FONT = "system-ui, -apple-system, 'Segoe UI', Inter, Roboto, sans-serif"
+_DATE_AND_TIME = re.compile(r"(\S*\d\S*?)[ T](\d{1,2}:\d\d.*)")
+
+
+def text(label: str) -> str:
+    """A user's text for plotly, which reads tags, entities, TeX between dollar signs and %{fields} in its labels."""
+    return html.escape(label, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+
+
+def axis(title: str, **more: Any) -> Json:
+    return {
+        "title": {"text": text(title), "standoff": 8, "font": {"size": 12, "color": MUTED}},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        "separatethousands": True,
+        "exponentformat": "none",
+    } | more
+
+
+def total_axis(scenario: Scenario, total: str, **more: Any) -> Json:
+    return axis(f"{labels.title(total)} ({labels.measure(scenario, total)})", hoverformat=",.7~r", **more)
+
+
+def period_axis(scenario: Scenario, ticks: int = 12) -> Json:
+    """Periods from 1, shown as timestamps where there are any. These may repeat, as when clocks go back."""
+    periods, title = scenario.periods, f"Period ({labels.short(scenario.period_minutes)} min each)"
+    more: Json = {}
+    if scenario.timestamps:
+        title, names = _stamps(scenario.timestamps)
+        more["labelalias"] = {str(period): name for period, name in enumerate(names, start=1)}
+        ticks = (ticks + 1) // 2
+    steps = (1, 2, 3, 4, 6, 8, 12, 16, 24, 48, 96)
+    step = next((step for step in steps if periods <= step * ticks), 24 * -(-periods // (24 * ticks)))
+    more |= {"tick0": 1, "dtick": step, "tickformat": "d", "hoverformat": "d", "ticks": "outside", "tickcolor": GRID}
+    return axis(title, range=[0.5, periods + 0.5], showgrid=False, **more)
+
+
+def _stamps(timestamps: tuple[str, ...]) -> tuple[str, list[str]]:
+    """An axis title and tick labels. A date that all periods share moves to the title."""
+    parts = [match.groups() for stamp in timestamps if (match := _DATE_AND_TIME.fullmatch(stamp))]
+    if len(parts) < len(timestamps):
+        return "Time", [text(stamp) for stamp in timestamps]
+    if len({date for date, _ in parts}) == 1:
+        return f"Time on {parts[0][0]}", [text(time) for _, time in parts]
+    return "Time", [f"{text(time)}<br>{text(date)}" for date, time in parts]
+
+
+def over_periods(name: str, values: Any, **more: Any) -> Json:
+    """A trace with a value for each period."""
+    return {"name": text(name), "x0": 1, "dx": 1, "y": values} | more
+
+
+def line(name: str, values: Any, colour: str, dash: str = "solid", width: float = 2, **more: Any) -> Json:
+    style = {"color": colour, "dash": dash, "width": width}
+    return over_periods(name, values, **({"type": "scatter", "mode": "lines", "line": style} | more))
+
+
+def chart(data: list[Json], xaxis: Json, yaxis: Json, **more: Any) -> Json:
+    layout = {
+        "xaxis": xaxis,
+        "yaxis": yaxis,
+        "font": {"family": _FONT, "size": 12, "color": INK},
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"namelength": -1, "bgcolor": "#fff", "font": {"color": INK}},
+        "plot_bgcolor": "#fff",
+        "paper_bgcolor": "#fff",
+    }
+    return {"data": data, "layout": layout | more}
+
+
+def power_chart(scenario: Scenario, data: list[Json], title: str, **more: Any) -> Json:
+    """Something in each period, on an axis that includes zero."""
+    yaxis = axis(title, rangemode="tozero", hoverformat=",.2f", zeroline=True, zerolinecolor=MUTED)
+    return chart(data, period_axis(scenario), yaxis, **({"hovermode": "x unified", "showlegend": True} | more))

@@ -1,0 +1,137 @@
+"""What a result says, in the words that the page and the terminal share."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from deed.decision import labels
+from deed.decision.landmarks import best_name, traded
+from deed.model.formulas import TOLERANCE_MW
+from deed.model.result import OPTIMAL_GAP, ResultData
+from deed.model.scenario import Scenario
+
+_STOPPED = {
+    "time limit": "The search stopped at its time limit; this is the best that it had found.",
+    "interrupted": "The search was interrupted; this is the best that it had found.",
+}
+
+
+def shown_totals(result: ResultData) -> list[str]:
+    """The totals of a result's schedules, in the order of its tables."""
+    extras = [name for name in ("fuel_cost", "penalty") if name in result.best.totals]
+    return [*result.scenario.total_names, *extras]
+
+
+def question(result: ResultData) -> str:
+    """What the recommended schedule answers."""
+    if goal := result.goal:
+        aim = "cost + emission penalty (CEED)" if "penalty" in goal.weights else labels.weighted_sum(goal.weights)
+        return f"Least {aim}" + (f", with {labels.within(result.scenario, goal.caps)}" if goal.caps else "")
+    if result.choice:
+        return result.choice
+    names = [labels.noun(name) for name in result.scenario.objective_names]
+    if len(result.solutions) == 1:
+        return f"Least {names[0]}" if len(names) == 1 else f"The best schedule found for {labels.listing(names)}"
+    return f"The best compromise between {labels.listing(names)}"
+
+
+def outcome(scenario: Scenario, totals: Mapping[str, float]) -> str:
+    """Such as "costs $100 and emits 5 t"."""
+    emitted = [
+        labels.amount(scenario, name, totals[name]) + ("" if name == "emission" else f" of {name}")
+        for name in scenario.total_names
+        if name not in ("cost", "losses")
+    ]
+    cost = f"costs {labels.amount(scenario, 'cost', totals['cost'])}"
+    return f"{cost} and emits {labels.listing(emitted)}" if emitted else cost
+
+
+def change(scenario: Scenario, total: str, value: float, base: float) -> str:
+    """Such as "30 lb (1.2%) less emission"."""
+    size, share = labels.amount(scenario, total, abs(value - base), 4), labels.percent(value - base, base)
+    if labels.number(value - base) == "0":
+        return f"the same {labels.noun(total)}"
+    words = (size, share and f"({share})", "more" if value > base else "less", labels.noun(total))
+    return " ".join(filter(None, words))
+
+
+def trade(scenario: Scenario, totals: Mapping[str, float], cheapest: Mapping[str, float]) -> str:
+    """What a schedule buys, against the cheapest."""
+    cost, *others = (change(scenario, name, totals[name], cheapest[name]) for name in ("cost", *traded(scenario)))
+    return f"Against the cheapest, that is {cost}" + (f" for {labels.listing(others)}." if others else ".")
+
+
+def proof(result: ResultData) -> list[str]:
+    """How far from the best the result can be."""
+    if result.gap is None:
+        return ["No lower bound was proven, so a better schedule may exist."]
+    if goal := result.goal:
+        rivals = "no schedule" + (" within the same limits" if goal.caps else "")
+        rivals += " with the same past" if result.redispatch and result.redispatch.from_period > 1 else ""
+        lead = "Proven optimal" if result.gap <= OPTIMAL_GAP else "Proven"
+        return [f"{lead}: {rivals} {_better(result.scenario, goal.weights, result.gap)}."]
+    ends: dict[str, float] = {}
+    for bound in result.bounds:
+        if len(names := [name for name, weight in bound.weights.items() if weight]) == 1:
+            ends[names[0]] = min(ends.get(names[0], np.inf), result.gap_of(bound))
+    sentences = [
+        f"Proven: no schedule {_better(result.scenario, {name: 1}, ends[name])}{_than(result, name)}."
+        for name in result.scenario.total_names
+        if name in ends
+    ]
+    if len(result.bounds) > len(ends):
+        near = (
+            "optimal" if result.gap <= OPTIMAL_GAP else f"within {labels.percent_up(result.gap)} of the best possible"
+        )
+        weightings = labels.count(len(result.bounds), "weighting")
+        sentences.append(f"Under {weightings} of the objectives, the best schedule here is proven {near}.")
+    return sentences
+
+
+def _than(result: ResultData, total: str) -> str:
+    if len(result.solutions) == 1:
+        return ""
+    name = best_name(result.scenario, total)
+    return f" than the {name.lower()} here" if name in ("Cheapest", "Cleanest") else " than the least here"
+
+
+def _better(scenario: Scenario, weights: Mapping[str, float], gap: float) -> str:
+    margin = "" if gap <= OPTIMAL_GAP else f"more than {labels.percent_up(gap)} "
+    names = [name for name, weight in weights.items() if weight]
+    word = {"Cheapest": "cheaper", "Cleanest": "cleaner"}.get(best_name(scenario, names[0]))
+    if word and len(names) == 1:
+        return f"can be {margin}{word}"
+    return f"can be {margin}lower in {labels.weighted_sum(weights)}"
+
+
+def stopped(result: ResultData) -> list[str]:
+    return [_STOPPED[result.stopped]] if result.stopped in _STOPPED else []
+
+
+def period_name(scenario: Scenario, period: int) -> str:
+    """A period, counted from 1."""
+    return f"period {period}" + (f" ({scenario.timestamps[period - 1]})" if scenario.timestamps else "")
+
+
+def moves(result: ResultData) -> list[tuple[str, float]]:
+    """The units that a re-dispatch moved, with the change in their MWh; the most moved first."""
+    if result.redispatch is None:
+        return []
+    shift = result.best.output - result.redispatch.previous_output
+    names, net = result.scenario.unit_names, shift.sum(axis=0) * result.scenario.hours
+    order = np.argsort(-np.abs(shift).sum(axis=0), kind="stable")
+    return [(names[unit], float(net[unit])) for unit in order if np.abs(shift[:, unit]).max() > TOLERANCE_MW]
+
+
+def redispatch(result: ResultData) -> list[str]:
+    """What changed from the schedule that this one replaces."""
+    if (earlier := result.redispatch) is None:
+        return []
+    scenario, totals, before = result.scenario, result.best.totals, earlier.previous_totals
+    changes = [change(scenario, name, totals[name], before[name]) for name in scenario.total_names if name in before]
+    moved = [f"{name} {labels.signed(energy)} MWh" for name, energy in moves(result)]
+    return [
+        f"Re-dispatched from {period_name(scenario, earlier.from_period)}"
+        + (f": {labels.listing(changes)}." if changes else "."),
+        f"{labels.count(len(moved), 'unit')} moved: {labels.listing(moved, 6)}." if moved else "No unit moved.",
+    ]
