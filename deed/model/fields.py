@@ -13,7 +13,7 @@ from deed.model.errors import FieldError
 class Section(BaseModel):
     """An immutable part of a scenario, in which an unknown key is an error."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True)
+    model_config = ConfigDict(frozen=True, extra="forbid", serialize_by_alias=True, coerce_numbers_to_str=True)
 
 
 def _plain(value: Any) -> Any:

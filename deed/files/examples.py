@@ -1,0 +1,34 @@
+"""The scenarios that ship with deed. One that reads tables has a folder of its own."""
+
+from pathlib import Path
+
+from deed.files.faults import choices
+from deed.model.errors import InputError
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+def examples_folder() -> Path:
+    """Inside the package when installed from a wheel, and beside it in a checkout."""
+    installed = _PACKAGE / "scenarios"
+    return installed if installed.is_dir() else _PACKAGE.parent / "scenarios"
+
+
+def example_paths() -> dict[str, Path]:
+    folder = examples_folder()
+    return dict(sorted((path.stem, path) for path in (*folder.glob("*.yaml"), *folder.glob("*/*.yaml"))))
+
+
+def example_path(name: str) -> Path:
+    """The bundled scenario's file."""
+    paths, name = example_paths(), name.removesuffix(".yaml")
+    if name not in paths:
+        raise InputError(f'There is no example "{name}"; {choices(name, paths, "examples")}')
+    return paths[name]
+
+
+def example_files(name: str) -> dict[str, bytes]:
+    """The scenario, last, and the tables that it reads."""
+    path = example_path(name)
+    tables = sorted(path.parent.glob("*.csv")) if path.parent != examples_folder() else []
+    return {file.name: file.read_bytes() for file in (*tables, path)}

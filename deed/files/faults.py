@@ -1,0 +1,167 @@
+"""Validation failures in the user's words: the place, the fact and the way out."""
+
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from deed.model.errors import FieldError, InputError
+from deed.model.scenario import KeyPath
+
+Locate = Callable[[KeyPath], str]
+
+_MOST_SHOWN = 10
+_ITEMS = {"units": "unit", "fuels": "fuel", "areas": "area", "tie_lines": "tie line", "pollutants": "pollutant"}
+_KINDS = {
+    "float_type": "a number",
+    "int_type": "a whole number",
+    "finite_number": "a finite number",
+    "string_type": "text",
+    "string_unicode": "valid text",
+    "bool_type": "true or false",
+    "tuple_type": "a list",
+    "list_type": "a list",
+    "dict_type": "keys with values",
+    "model_type": "keys with values",
+}
+_OTHER_WORDS = {
+    "min": "p_min",
+    "max": "p_max",
+    "capacity": "p_max",
+    "load": "demand",
+    "generators": "units",
+    "zones": "prohibited_zones",
+    "poz": "prohibited_zones",
+    "p0": "initial_output",
+    "ur": "ramp_up",
+    "dr": "ramp_down",
+}
+
+
+def suggestion(word: str, known: Iterable[str]) -> str | None:
+    """The known word that was probably meant."""
+    folded = {name.casefold(): name for name in known}
+    word = word[:100].strip().casefold()
+    close = get_close_matches(_OTHER_WORDS.get(word, word), folded, n=1, cutoff=0.7)
+    return folded[close[0]] if close else None
+
+
+def listing(names: Iterable[str], most: int = 20) -> str:
+    names = [name if len(name) <= 40 else f"{name[:40]}…" for name in names]
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def choices(word: str, known: Iterable[str], kind: str) -> str:
+    """The close of a sentence on an unknown word: a suggestion, or else all that would do."""
+    known = list(known)
+    meant = suggestion(word, known)
+    return f'did you mean "{meant}"?' if meant else f"the {kind} are {listing(known)}."
+
+
+def explain(error: ValidationError, model: type[BaseModel], data: Any, locate: Locate, whole: str) -> InputError:
+    """One line for each fault in `data`, which is called `whole` in them."""
+    faults = error.errors(include_url=False)
+    # A list whose items failed counts as too short, and a misspelt key as missing too: say neither.
+    holders = {fault["loc"][:end] for fault in faults for end in range(len(fault["loc"]))}
+    meant = {
+        (*fault["loc"][:-1], suggestion(str(fault["loc"][-1]), _keys(model, fault["loc"][:-1])))
+        for fault in faults[:1000]
+        if fault["type"] == "extra_forbidden"
+    }
+    faults = [fault for fault in faults if fault["loc"] not in (meant if fault["type"] == "missing" else holders)]
+    lines = []
+    for fault in faults[:_MOST_SHOWN]:
+        path, sentence = _describe(fault, model, data, whole)
+        place = locate(path)
+        lines.append(f"{place}: {sentence}" if place else sentence)
+    if len(faults) > _MOST_SHOWN:
+        lines.append(f"There are {len(faults) - _MOST_SHOWN:,} more faults.")
+    return InputError("\n".join(lines))
+
+
+def _describe(fault: ErrorDetails, model: type[BaseModel], data: Any, whole: str) -> tuple[KeyPath, str]:
+    path, cause = fault["loc"], fault.get("ctx", {}).get("error")
+    if isinstance(cause, FieldError):
+        path = (*path, *cause.path)
+        return path, f"{_subject(data, path) or whole} {cause}."
+    if fault["type"] in ("extra_forbidden", "invalid_key"):
+        key, holder = str(path[-1]), _subject(data, path[:-1]) or whole
+        if key[:1].isdigit() and fault["input"] is None:
+            return path, f'{holder} has a stray "{key}"; write numbers without commas, as in 1036 or 10.5.'
+        return path, f'{holder} has "{key}"; {choices(key, _keys(model, path[:-1]), "keys here")}'
+    if fault["type"] == "missing" and isinstance(path[-1], int):
+        return path, f"{_subject(data, path[:-1])} must be a pair of numbers, not {_shown(fault['input'])}."
+    if fault["type"] == "missing":
+        return path, f'{_subject(data, path[:-1]) or whole} lacks "{path[-1]}"; add it.'
+    return path, f"{_subject(data, path) or whole} {_fact(fault, _keys(model, path))}."
+
+
+def _fact(fault: ErrorDetails, keys: list[str]) -> str:
+    kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
+    if value is None:
+        return "has no value; give one, or leave the key out"
+    if kind in ("too_short", "string_too_short"):
+        return "is empty"
+    if kind == "too_long":
+        return f"has {len(value):,} entries; the most is {context['max_length']:,}"
+    if kind == "string_too_long":
+        return f"has {len(value):,} characters; the most is {context['max_length']:,}"
+    if kind == "model_type":
+        return f"must be keys with values ({listing(keys)}), not {_shown(value)}"
+    if kind == "greater_than_equal":
+        return f"must be {context['ge']:g} or more, not {_shown(value)}"
+    if kind == "greater_than":
+        return f"must be above {context['gt']:g}, not {_shown(value)}"
+    if kind == "literal_error":
+        return f"must be {context['expected']}, not {_shown(value)}"
+    if kind == "float_type" and isinstance(value, str):
+        return f"must be a number, not {_shown(value)}; write it without quotes, commas or a unit"
+    if kind in _KINDS:
+        return f"must be {_KINDS[kind]}, not {_shown(value)}"
+    return f"is not valid: {fault['msg']}"
+
+
+def _shown(value: object) -> str:
+    return f'"{value[:60]}"' if isinstance(value, str) else reprlib.repr(value)
+
+
+def _subject(data: Any, path: KeyPath) -> str:
+    """Such as "G3's cost.linear" or "demand (entry 4)"."""
+    owners: list[str] = []
+    keys = ""
+    for step in path:
+        data = _below(data, step)
+        if isinstance(step, str):
+            keys += f".{step}" if keys else step
+        elif keys in _ITEMS:
+            name = _below(data, "name")
+            label = f"{_ITEMS[keys]} {name if isinstance(name, str | int) and name != '' else step + 1}"
+            owners.append(name if keys == "units" and isinstance(name, str) and name[:1].isalpha() else label)
+            keys = ""
+        else:
+            keys = f"{keys[:-1]}, {step + 1})" if keys.endswith(")") else f"{keys} (entry {step + 1})"
+    return "'s ".join([*(owner[:80] for owner in owners), keys] if keys else owners)
+
+
+def _below(data: Any, step: str | int) -> Any:
+    if isinstance(data, Mapping):
+        return data.get(step)
+    return data[step] if isinstance(data, list | tuple) and isinstance(step, int) and step < len(data) else None
+
+
+def _keys(model: type[BaseModel], path: KeyPath) -> list[str]:
+    """The keys that may stand at `path`. Indices, and names that the user chose, lead to the same section."""
+    for step in path:
+        if step in model.model_fields:
+            model = section_in(model.model_fields[str(step)].annotation) or model
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def section_in(annotation: Any) -> type[BaseModel] | None:
+    """The model that a field holds, alone or in a collection."""
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(section_in, get_args(annotation))), None)

@@ -1,0 +1,58 @@
+"""A result's folder: report.html, result.json, front.csv, schedule.csv and, on request, result.xlsx."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from pydantic_core import to_json
+
+from deed.files import result_tables
+from deed.files.atomic import write_files
+from deed.files.result_reader import FORMAT, read_result
+from deed.files.tables.writing import csv_text, workbook_bytes
+from deed.files.text import log
+from deed.model.result import ResultData, Solution
+
+__all__ = ["read_result", "result_files", "result_json", "write_result"]
+
+_WORKBOOK = "result.xlsx"
+
+
+def write_result(result: ResultData, folder: str | Path, report_html: str, workbook: bool = False) -> None:
+    write_files(folder, result_files(result, report_html, workbook))
+    if not workbook and (earlier := Path(folder) / _WORKBOOK).exists():
+        log.warning("%s is left from an earlier run, and does not show this result.", earlier)
+
+
+def result_files(result: ResultData, report_html: str, workbook: bool = False) -> dict[str, str | bytes]:
+    """Each file's content. result.json comes last, so that it vouches for the others."""
+    schedule, front = result_tables.schedule_table(result.scenario, result.best), result_tables.front_table(result)
+    files: dict[str, str | bytes] = {"schedule.csv": csv_text(*schedule), "front.csv": csv_text(*front)}
+    if workbook:
+        summary, units = result_tables.summary_table(result), result_tables.unit_table(result.scenario, result.best)
+        files[_WORKBOOK] = workbook_bytes({"summary": summary, "schedule": schedule, "units": units, "front": front})
+    return files | {"report.html": report_html, "result.json": result_json(result)}
+
+
+def result_json(result: ResultData) -> bytes:
+    """One key to a line, and one solution to a line. A number that is not finite is written as null."""
+    record: dict[str, Any] = {"format": FORMAT, "units": result.scenario.unit_names}
+    record |= {field.name: getattr(result, field.name) for field in fields(ResultData)}
+    record["scenario"] = {"format": 1} | result.scenario.model_dump(mode="json", exclude_defaults=True)
+    lines = [b'"%b": %b' % (key.encode(), _json(value)) for key, value in record.items() if key != "solutions"]
+    solutions = b",\n".join(_json(_solution(solution)) for solution in result.solutions)
+    return b'{%b,\n"solutions": [\n%b\n]}\n' % (b",\n".join(lines), solutions)
+
+
+def _solution(solution: Solution) -> dict[str, Any]:
+    record: dict[str, Any] = {"cost": solution.cost, "emission": solution.emission, "totals": solution.totals}
+    record |= {"output": solution.output, "tie_flows": solution.tie_flows, "prices": solution.prices}
+    return {key: value for key, value in record.items() if value is not None}
+
+
+def _json(value: Any) -> bytes:
+    return to_json(value, inf_nan_mode="null", fallback=_plain)
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else dict(value)

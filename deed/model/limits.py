@@ -1,0 +1,32 @@
+"""Sizes beyond any real use. Past them deed refuses at once, rather than run out of time or memory."""
+
+from deed.model import network
+from deed.model.errors import InputError
+from deed.model.scenario import Scenario
+
+MAX_SOLVED_CELLS = 500_000
+MAX_CUTS = 2047
+
+_FRONT_CELLS = 1_000_000
+_FRONT_SIZES = (20, 200)
+
+
+def front_size(scenario: Scenario) -> int:
+    """How many schedules a front holds: fewer for a large case, so that units × periods × schedules stays in hand."""
+    least, most = _FRONT_SIZES
+    return max(least, min(most, _FRONT_CELLS // (len(scenario.units) * scenario.periods)))
+
+
+def require_solvable(scenario: Scenario) -> None:
+    """Refuse a scenario too large to solve as one horizon. It may still be cut into days or windows."""
+    units, periods = len(scenario.units), scenario.periods
+    if units * periods > MAX_SOLVED_CELLS:
+        raise InputError(
+            f"{units:,} units × {periods:,} periods is too large to solve at once; the limit is {MAX_SOLVED_CELLS:,}. "
+            "Shorten the horizon, or solve it in windows with deed roll."
+        )
+    if (cuts := len(network.cuts(scenario)[1])) > MAX_CUTS:
+        raise InputError(
+            f"The tie lines can split the areas in {cuts:,} ways; the limit is {MAX_CUTS:,}. "
+            "Merge areas whose lines never fill."
+        )

@@ -1,0 +1,77 @@
+"""The result that Python users hold: the data, with frames, figures and a way to save it."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from deed.files import result_tables
+from deed.files.results import read_result, write_result
+from deed.files.tables.writing import Sheet
+from deed.model.errors import InputError
+from deed.model.result import ResultData, Solution
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result(ResultData):
+    """Audited schedules sorted by cost. Where a method takes an `index`, the default is the recommended schedule."""
+
+    @classmethod
+    def of(cls, data: ResultData) -> Self:
+        return cls(**{field.name: getattr(data, field.name) for field in fields(ResultData)})
+
+    def save(self, folder: str | Path, workbook: bool = False) -> Path:
+        """Write the report and the result files, and return the report's path."""
+        from deed.report.page import render
+
+        write_result(self, folder, render(self), workbook)
+        return Path(folder) / "report.html"
+
+    def front_frame(self) -> "pd.DataFrame":
+        """Each solution's totals, as in front.csv."""
+        return _frame(result_tables.front_table(self))
+
+    def schedule_frame(self, index: int | None = None) -> "pd.DataFrame":
+        """MW by period and unit, then the other columns of schedule.csv."""
+        return _frame(result_tables.schedule_table(self.scenario, self._solution(index)))
+
+    def unit_frame(self, index: int | None = None) -> "pd.DataFrame":
+        """Each unit's energy, cost and emission over the horizon."""
+        return _frame(result_tables.unit_table(self.scenario, self._solution(index)))
+
+    def front_figure(self) -> Any:
+        """The front, as a plotly figure."""
+        from deed.report.figures import front_figure
+
+        return front_figure(self)
+
+    def dispatch_figure(self, index: int | None = None) -> Any:
+        """The stacked dispatch, as a plotly figure."""
+        from deed.report.figures import dispatch_figure
+
+        self._solution(index)
+        return dispatch_figure(self, index)
+
+    def _solution(self, index: int | None) -> Solution:
+        count = len(self.solutions)
+        if index is not None and not -count <= index < count:
+            raise InputError(f"There is no solution {index}; they run from 0 to {count - 1}.")
+        return self.best if index is None else self.solutions[index]
+
+    def __repr__(self) -> str:
+        totals = ", ".join(f"{name} {value:,.2f}" for name, value in self.best.totals.items())
+        return f"<Result: {len(self.solutions)} audited; the recommended has {totals}>"
+
+
+def load_result(path: str | Path) -> Result:
+    """Read a saved result.json, or the one in a folder, and audit it again."""
+    return Result.of(read_result(path))
+
+
+def _frame(sheet: Sheet) -> "pd.DataFrame":
+    """The first column becomes the index."""
+    import pandas as pd
+
+    index = pd.Index([row[0] for row in sheet.rows], name=sheet.header[0])
+    return pd.DataFrame([row[1:] for row in sheet.rows], index=index, columns=list(sheet.header[1:]))
