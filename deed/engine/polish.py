@@ -1,0 +1,72 @@
+"""Sequences of quadratic programmes: the relaxed start, and the polish of a finished schedule."""
+
+import numpy as np
+
+from deed.engine import arcs
+from deed.engine.feasibility import is_feasible
+from deed.engine.linear import Multipliers
+from deed.engine.quadratic import Step, solve_step
+from deed.engine.repair import repair
+from deed.engine.rules import rules_of
+from deed.model.arrays import Floats
+from deed.model.fleet import Fleet
+
+
+def relax(fleet: Fleet, weights: Floats, start: Step | None = None, settled_mw: float = 1e-5) -> Step | None:
+    """The optimum without valve points and zones, or None if none is found. For a convex fleet it is the optimum."""
+    pieces, step = arcs.whole_range(fleet), start or _even_share(fleet)
+    solved = None
+    for _ in range(1 if _is_quadratic(fleet, weights) else 25):
+        following = solve_step(fleet, weights, pieces, step)
+        if following is None:
+            break
+        moved, solved, step = np.abs(following.output - step.output).max(), following, following
+        if moved < settled_mw:
+            break
+    return solved
+
+
+def polish(fleet: Fleet, weights: Floats, output: Floats) -> Floats:
+    """Descend from a feasible or nearly feasible schedule. It comes back unchanged if nothing better is feasible."""
+    return descend(fleet, weights, Step(output, Multipliers.zero(fleet))).output
+
+
+def descend(fleet: Fleet, weights: Floats, start: Step, steps: int = 12) -> Step:
+    """As `polish`, with the multipliers that hold nearby."""
+    rng = np.random.default_rng(0)
+    best, step, bold = start, start, False
+    least = previous = fleet.totals(start.output) @ weights if is_feasible(fleet, start.output) else np.inf
+    for count in range(steps):
+        # Caps on cost count as cost here, so that their valve arches are respected from the first step on.
+        shape = step.multipliers.with_caps(fleet, weights) + 1e-9 * fleet.cap_weights.sum(axis=0)
+        following = solve_step(fleet, weights, arcs.near(fleet, shape, step.output), step, bold)
+        if following is None:
+            break
+        step = Step(repair(fleet, following.output, rng), following.multipliers)
+        value, feasible = fleet.totals(step.output) @ weights, is_feasible(fleet, step.output)
+        tolerance = 1e-10 * abs(value)
+        if feasible and value <= least + tolerance:
+            best, least = step, value
+        if feasible and abs(previous - value) <= tolerance:
+            break
+        if bold and feasible and value > least:
+            step, bold = best, False
+        elif count == 0:
+            bold = True
+        previous = value if feasible else np.inf
+    return best
+
+
+def _even_share(fleet: Fleet) -> Step:
+    rules = rules_of(fleet)
+    room = rules.upper - rules.lower
+    share = (fleet.demand - rules.lower.sum(axis=1)) / room.sum(axis=1).clip(1e-9)
+    return Step(rules.lower + room * share.clip(0, 1)[:, None], Multipliers.zero(fleet))
+
+
+def _is_quadratic(fleet: Fleet, weights: Floats) -> bool:
+    """Whether one programme is exact, wherever it is expanded."""
+    segments, used = fleet.segments, weights != 0
+    higher_terms = segments.polynomial[used, :, 3].any() or segments.exp_scale[used].any()
+    concave = (segments.polynomial[used, :, 2] < 0).any()
+    return not (higher_terms or concave or fleet.loss_matrix.any() or len(fleet.cap_limits))

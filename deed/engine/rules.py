@@ -1,0 +1,184 @@
+"""A fleet's rules in the form that kernels take, and the questions that kernels ask of them."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from deed.engine.compiled import inline, routine
+from deed.model.arrays import Floats, Ints
+from deed.model.fleet import Fleet
+
+# What the engine allows itself, well inside the audit's 1e-6 MW.
+SLACK_MW = 2e-8
+
+
+class Rules(NamedTuple):
+    """See `Fleet` for the arrays of the same name. Unit i owns entries first[i]:first[i + 1] of ranges and kinks."""
+
+    lower: Floats
+    upper: Floats
+    ramp_up: Floats
+    ramp_down: Floats
+    demand: Floats  # includes the constant loss
+    has_losses: bool
+    loss_matrix: Floats
+    loss_linear: Floats
+    reserve: Floats
+    ceiling: Floats
+    reserve_max: Floats
+    unit_area: Ints
+    cut_units: Floats
+    cut_low: Floats
+    cut_high: Floats
+    first_range: Ints  # ranges: stretches of output with no zone inside
+    range_low: Floats
+    range_high: Floats
+    first_kink: Ints  # kinks: segment edges and valve points, in order
+    kinks: Floats
+
+
+@lru_cache(maxsize=4)
+def rules_of(fleet: Fleet) -> Rules:
+    units = range(fleet.shape[1])
+    ranges = [allowed_ranges(fleet, unit) for unit in units]
+    kinks = [unit_kinks(fleet, unit) for unit in units]
+    lower, upper = reachable_limits(fleet)
+    range_low, range_high = np.concatenate(ranges).T.copy()
+    return Rules(
+        lower=lower,
+        upper=upper,
+        ramp_up=np.ascontiguousarray(fleet.ramp_up),
+        ramp_down=np.ascontiguousarray(fleet.ramp_down),
+        demand=fleet.demand + fleet.loss_constant,
+        has_losses=fleet.has_losses,
+        loss_matrix=np.ascontiguousarray(fleet.loss_matrix),
+        loss_linear=fleet.loss_linear,
+        reserve=fleet.reserve,
+        ceiling=np.ascontiguousarray(fleet.ceiling),
+        reserve_max=fleet.reserve_max,
+        unit_area=fleet.unit_area,
+        cut_units=np.ascontiguousarray(fleet.cut_units),
+        cut_low=np.ascontiguousarray(fleet.cut_low),
+        cut_high=np.ascontiguousarray(fleet.cut_high),
+        first_range=np.cumsum([0, *map(len, ranges)], dtype=np.int64),
+        range_low=range_low,
+        range_high=range_high,
+        first_kink=np.cumsum([0, *map(len, kinks)], dtype=np.int64),
+        kinks=np.concatenate(kinks),
+    )
+
+
+def allowed_ranges(fleet: Fleet, unit: int) -> Floats:
+    """Rows of low and high: the unit's segments, joined where they touch."""
+    segments, ranges = fleet.segments, list[list[float]]()
+    for segment in segments.of(unit):
+        if ranges and segments.low[segment] <= ranges[-1][1]:
+            ranges[-1][1] = max(ranges[-1][1], segments.high[segment])
+        else:
+            ranges.append([segments.low[segment], segments.high[segment]])
+    return np.array(ranges)
+
+
+def unit_kinks(fleet: Fleet, unit: int) -> Floats:
+    segments, own = fleet.segments, fleet.segments.of(unit)
+    return np.unique(np.concatenate([segments.low[own], segments.high[own], *map(segments.valve_points, own)]))
+
+
+def reachable_limits(fleet: Fleet) -> tuple[Floats, Floats]:
+    """Lower and upper limits, narrowed to what lies outside the zones and within a ramp of the neighbouring periods."""
+    segments, (periods, _) = fleet.segments, fleet.shape
+    lower, upper = fleet.lower.copy(), fleet.upper.copy()
+    starts, free = segments.first[:-1], fleet.lower < fleet.upper
+    for _ in range(4):
+        before = lower.copy(), upper.copy()
+        above = np.where(segments.high >= lower[:, segments.unit] - SLACK_MW, segments.low, np.inf)
+        below = np.where(segments.low <= upper[:, segments.unit] + SLACK_MW, segments.high, -np.inf)
+        lower = np.clip(np.minimum.reduceat(above, starts, axis=1), lower, np.maximum(lower, upper))
+        upper = np.clip(np.maximum.reduceat(below, starts, axis=1), lower, np.maximum(lower, upper))
+        for period in range(periods):
+            lower[period] = np.maximum(lower[period], lower[period - 1] - fleet.ramp_down[period])
+            upper[period] = np.minimum(upper[period], upper[period - 1] + fleet.ramp_up[period])
+        for period in reversed(range(periods)):
+            lower[period - 1] = np.maximum(lower[period - 1], lower[period] - fleet.ramp_up[period])
+            upper[period - 1] = np.minimum(upper[period - 1], upper[period] + fleet.ramp_down[period])
+        # Limits that cross mean an infeasible fleet; `excess` sees that, as it uses the fleet's own.
+        lower = np.where(free, np.minimum(lower, fleet.upper), fleet.lower)
+        upper = np.where(free, np.maximum(upper, lower), fleet.lower)
+        if np.array_equal(lower, before[0]) and np.array_equal(upper, before[1]):
+            break
+    return np.ascontiguousarray(lower), np.ascontiguousarray(upper)
+
+
+@routine
+def shortfall(rules: Rules, period: int, row: Floats) -> float:
+    """Demand and losses less generation, MW."""
+    missing = rules.demand[period]
+    for unit in range(len(row)):
+        missing -= row[unit]
+        if rules.has_losses:
+            missing += row[unit] * (rules.loss_linear[unit] + loss_product(rules, unit, row))
+    return float(missing)
+
+
+@inline
+def loss_product(rules: Rules, unit: int, row: Floats) -> float:
+    """One entry of B · row."""
+    product = 0.0
+    for other in range(len(row)):
+        product += rules.loss_matrix[unit, other] * row[other]
+    return product
+
+
+@inline
+def delivery(rules: Rules, unit: int, row: Floats) -> float:
+    """The share of the unit's next MW that is not lost."""
+    if not rules.has_losses:
+        return 1.0
+    return float(1.0 - rules.loss_linear[unit] - 2.0 * loss_product(rules, unit, row))
+
+
+@inline
+def balancing_step(missing: float, slope: float, bend: float) -> float:
+    """The step nearest zero with slope · step − bend · step² = missing; NaN if there is none."""
+    if bend == 0.0:
+        return missing / slope
+    discriminant = slope * slope - 4.0 * bend * missing
+    if discriminant < 0.0:
+        return math.nan
+    return 2.0 * missing / (slope + math.copysign(math.sqrt(discriminant), slope))
+
+
+@inline
+def unit_reserve(rules: Rules, period: int, unit: int, output: float) -> float:
+    return float(min(rules.ceiling[period, unit] - output, rules.reserve_max[unit]))
+
+
+@routine
+def spare_reserve(rules: Rules, period: int, row: Floats) -> float:
+    """Reserve held beyond the requirement, MW."""
+    spare = -rules.reserve[period]
+    for unit in range(len(row)):
+        spare += unit_reserve(rules, period, unit, row[unit])
+    return float(spare)
+
+
+@inline
+def cut_generation(rules: Rules, cut: int, row: Floats) -> float:
+    total = 0.0
+    for unit in range(len(row)):
+        total += rules.cut_units[cut, unit] * row[unit]
+    return total
+
+
+@inline
+def nearest_range(rules: Rules, unit: int, output: float, low: float, high: float) -> int:
+    """Of the unit's ranges that meet low…high, the one nearest `output`; -1 if none does."""
+    nearest, least = -1, math.inf
+    for index in range(rules.first_range[unit], rules.first_range[unit + 1]):
+        start, end = max(rules.range_low[index], low), min(rules.range_high[index], high)
+        distance = max(start - output, output - end)
+        if start <= end + SLACK_MW / 4 and distance < least:
+            nearest, least = index, distance
+    return nearest
