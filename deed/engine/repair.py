@@ -48,16 +48,26 @@ def repair(fleet: Fleet, outputs: Floats, rng: np.random.Generator) -> Floats:
 
 @kernel
 def _repair_all(rules: Rules, schedules: Floats, work: _Row) -> None:
-    periods = schedules.shape[1]
+    periods, seed = schedules.shape[1], work.stream[0]
     for index in range(len(schedules)):
-        output = schedules[index]
+        # Each schedule gets the same stream, so that its repair does not depend on its company.
+        output, work.stream[0] = schedules[index], seed
         for sweep in range(_SWEEPS):
+            if schedule_excess(rules, output) == 0.0 and _within_limits(rules, output):
+                break
             # Turning round lets a period that could not be met pull its predecessors towards it.
             forward = sweep % 2 == 0
             for step in range(periods):
                 _repair_period(rules, output, step if forward else periods - 1 - step, forward, work)
-            if schedule_excess(rules, output) == 0.0:
-                break
+
+
+@routine
+def _within_limits(rules: Rules, output: Floats) -> bool:
+    for period in range(len(output)):
+        for unit in range(output.shape[1]):
+            if not rules.lower[period, unit] - SLACK_MW <= output[period, unit] <= rules.upper[period, unit] + SLACK_MW:
+                return False
+    return True
 
 
 @routine
@@ -107,7 +117,9 @@ def _fit_row(rules: Rules, period: int, row: Floats, work: _Row) -> bool:
         elif not _relieve(rules, period, row, work):
             if _strain(rules, period, row) <= SLACK_MW:
                 return True
-            if not (_cross_zone(rules, row, random_below(work.stream, 2) == 0, work) or len(rules.range_low) > len(row)):
+            if not (
+                _cross_zone(rules, row, random_below(work.stream, 2) == 0, work) or len(rules.range_low) > len(row)
+            ):
                 return False
     return False
 
@@ -210,6 +222,9 @@ def _useful_transfer(rules: Rules, period: int, row: Floats, giver: int, taker: 
         inward = rules.cut_units[cut, taker] - rules.cut_units[cut, giver]
         if inward != 0:
             made = cut_generation(rules, cut, row)
-            to_low, to_high = inward * (rules.cut_low[period, cut] - made), inward * (rules.cut_high[period, cut] - made)
+            to_low, to_high = (
+                inward * (rules.cut_low[period, cut] - made),
+                inward * (rules.cut_high[period, cut] - made),
+            )
             wanted, allowed = max(wanted, min(to_low, to_high)), min(allowed, max(to_low, to_high))
     return min(wanted, allowed)
