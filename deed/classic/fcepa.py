@@ -12,7 +12,8 @@ import numpy as np
 
 from deed.classic.answer import Answer, cannot_model
 from deed.classic.coordination import Coordination
-from deed.classic.period import SLACK_MW, Period, Range, period_by_period
+from deed.classic.horizon import period_by_period
+from deed.classic.period import SLACK_MW, Period, Range
 from deed.model.arrays import Floats
 from deed.model.control import Control
 from deed.model.fleet import Fleet
@@ -61,7 +62,7 @@ def solve(scenario: Scenario, fleet: Fleet, weights: Floats, rng: np.random.Gene
         found = search(period, rng, control)
         return found.best.output if found else None
 
-    return period_by_period("fcepa", fleet, weights, control, dispatch)
+    return period_by_period("fcepa", fleet, weights, dispatch, rng, control)
 
 
 def search(period: Period, rng: np.random.Generator, control: Control) -> Search | None:

@@ -1,14 +1,11 @@
-"""One period as the static methods see it, and their way through a horizon."""
+"""One period, as the static methods see it."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from deed.classic.answer import Answer, none_found
 from deed.model.arrays import Floats, Ints
-from deed.model.control import Control
 from deed.model.fleet import Fleet
 
 # Rounding that is let pass; the audit allows a hundred times as much.
@@ -34,6 +31,11 @@ class Period:
     @property
     def demand(self) -> float:
         return float(self.fleet.demand[self.index])
+
+    @property
+    def runnable(self) -> bool:
+        """Whether the limits leave every unit some output outside its zones."""
+        return all(self.regions(unit) for unit in range(len(self.lower)))
 
     def value(self, output: Floats) -> Floats:
         """The objective, for outputs of shape (…, units)."""
@@ -76,42 +78,3 @@ class Period:
         ceiling, most = self.fleet.ceiling[self.index], self.fleet.reserve_max
         knee = np.clip(ceiling - most, low, high)
         return knee, float(np.minimum(ceiling - knee, most).sum() - self.fleet.reserve[self.index])
-
-
-def period_by_period(
-    method: str, fleet: Fleet, weights: Floats, control: Control, dispatch: Callable[[Period], Floats | None]
-) -> Answer:
-    """Dispatch each period within one ramp of the period before it."""
-    periods, units = fleet.shape
-    output = np.zeros(fleet.shape)
-    lower, upper = _reachable(fleet, None)
-    for index in range(periods):
-        control.progress.stage(method, index / periods)
-        low, high = lower[index], upper[index]
-        if index:
-            low = np.maximum(low, output[index - 1] - fleet.ramp_down[index])
-            high = np.minimum(high, output[index - 1] + fleet.ramp_up[index])
-        period = Period(fleet, index, low, high, Period.of(fleet, weights, index).weights)
-        hopeless = (index and control.stopped) or not all(period.regions(unit) for unit in range(units))
-        row = None if hopeless else dispatch(period)
-        if row is None:
-            raise none_found(method, control, f" for period {index + 1}" if periods > 1 else "")
-        output[index] = row
-        if index == 0:
-            lower, upper = _reachable(fleet, row)
-    if np.isinf(fleet.ramp_up).all() and np.isinf(fleet.ramp_down).all():
-        return Answer(output)
-    remark = f"The method {method} takes one period at a time, so it does not position units for later ramps."
-    return Answer(output, notes=(remark,))
-
-
-def _reachable(fleet: Fleet, first: Floats | None) -> tuple[Floats, Floats]:
-    """Limits from which each unit can still reach its later limits and, in a cycle, its output `first`."""
-    lower, upper = fleet.lower.copy(), fleet.upper.copy()
-    if first is not None:
-        lower[-1] = np.maximum(lower[-1], first - fleet.ramp_up[0])
-        upper[-1] = np.minimum(upper[-1], first + fleet.ramp_down[0])
-    for index in range(len(lower) - 1, 0, -1):
-        lower[index - 1] = np.maximum(lower[index - 1], lower[index] - fleet.ramp_up[index])
-        upper[index - 1] = np.minimum(upper[index - 1], upper[index] + fleet.ramp_down[index])
-    return lower, upper

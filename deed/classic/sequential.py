@@ -14,7 +14,8 @@ from scipy.optimize import brentq
 
 from deed.classic.answer import Answer, cannot_model
 from deed.classic.composite import Table, composite, tabulate
-from deed.classic.period import SLACK_MW, Period, period_by_period
+from deed.classic.horizon import period_by_period
+from deed.classic.period import SLACK_MW, Period
 from deed.model import network
 from deed.model.arrays import Flags, Floats, Ints
 from deed.model.control import Control
@@ -53,7 +54,7 @@ def solve(scenario: Scenario, fleet: Fleet, weights: Floats, rng: np.random.Gene
     def dispatch(period: Period) -> Floats | None:
         return Ladder(scenario, period).dispatch(demand[period.index], control)
 
-    return period_by_period("sequential", fleet, weights, control, dispatch)
+    return period_by_period("sequential", fleet, weights, dispatch, rng, control)
 
 
 def require_modelled(scenario: Scenario, fleet: Fleet) -> None:
