@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -12,6 +12,7 @@ from deed.model.errors import FieldError, InputError
 from deed.model.scenario import KeyPath
 
 Locate = Callable[[KeyPath], str]
+_Model = TypeVar("_Model", bound=BaseModel)
 
 _MOST_SHOWN = 10
 _ITEMS = {"units": "unit", "fuels": "fuel", "areas": "area", "tie_lines": "tie line", "pollutants": "pollutant"}
@@ -61,7 +62,15 @@ def choices(word: str, known: Iterable[str], kind: str) -> str:
     return f'did you mean "{meant}"?' if meant else f"the {kind} are {listing(known)}."
 
 
-def explain(error: ValidationError, model: type[BaseModel], data: Any, locate: Locate, whole: str) -> InputError:
+def validated(model: type[_Model], data: Any, whole: str, locate: Locate = lambda _: "") -> _Model:
+    """`data` as the model, or an error that explains why not."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise _explain(error, model, data, locate, whole) from None
+
+
+def _explain(error: ValidationError, model: type[BaseModel], data: Any, locate: Locate, whole: str) -> InputError:
     """One line for each fault in `data`, which is called `whole` in them."""
     faults = error.errors(include_url=False)
     # A list whose items failed counts as too short, and a misspelt key as missing too: say neither.

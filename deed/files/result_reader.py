@@ -2,15 +2,16 @@
 
 import json
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
-from deed.files.faults import explain
+from deed.files.faults import validated
 from deed.files.scenario import validate
 from deed.files.text import decode, read_bytes
 from deed.model import formulas, network
@@ -84,25 +85,28 @@ class _Result(_Record):
 
 def read_result(path: str | Path) -> ResultData:
     """Read result.json, or the one in a folder."""
-    path = _result_path(path)
+    with _opened(path) as (record, scenario):
+        return _rebuild(record, scenario)
+
+
+def read_schedules(path: str | Path) -> tuple[Scenario, list[tuple[Floats, Floats | None]], int]:
+    """A result's scenario, its outputs with their tie flows, and the recommended index; none of them audited."""
+    with _opened(path) as (record, scenario):
+        schedules = [_schedule(f"solution {n}", item, scenario) for n, item in enumerate(record.solutions)]
+        return scenario, schedules, record.compromise
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[tuple[_Result, Scenario]]:
+    path = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
     record = _read_record(path)
     scenario = validate(record.scenario, lambda _: f"{path}, in its scenario")
     try:
-        return _rebuild(record, scenario)
+        if record.units != scenario.unit_names:
+            raise InputError("its units are not those of its scenario.")
+        yield record, scenario
     except InputError as error:
         raise InputError(f"{path}: {error} The file was changed or damaged; run the scenario again.") from None
-
-
-def read_schedules(path: str | Path) -> tuple[Scenario, list[tuple[_Rows, _Rows | None]], int]:
-    """A result's scenario, its outputs with their tie flows, and the recommended index; none of them audited."""
-    path = _result_path(path)
-    record = _read_record(path)
-    scenario = validate(record.scenario, lambda _: f"{path}, in its scenario")
-    return scenario, [(solution.output, solution.tie_flows) for solution in record.solutions], record.compromise
-
-
-def _result_path(path: str | Path) -> Path:
-    return Path(path) / "result.json" if Path(path).is_dir() else Path(path)
 
 
 def read_json(path: Path, limit: int) -> Any:
@@ -123,18 +127,13 @@ def _read_record(path: Path) -> _Result:
         raise InputError(f"{path} is in format {data['format']!r}, but this deed reads format {FORMAT}; upgrade deed.")
     if "solutions" not in data:
         raise InputError(f"{path} holds no solutions; name the result.json that run or solve wrote.")
-    try:
-        record = _Result.model_validate(data)
-    except ValidationError as error:
-        raise explain(error, _Result, data, lambda _: str(path), "the result") from None
+    record = validated(_Result, data, "the result", lambda _: str(path))
     if record.compromise >= len(record.solutions):
         raise InputError(f"{path}: compromise is {record.compromise}, but there is no such solution.")
     return record
 
 
 def _rebuild(record: _Result, scenario: Scenario) -> ResultData:
-    if record.units != scenario.unit_names:
-        raise InputError("its units are not those of its scenario.")
     goal = _goal(record.goal, scenario) if record.goal else None
     solutions = tuple(_solution(f"solution {n}", item, scenario, goal) for n, item in enumerate(record.solutions))
     bounds = tuple(Bound(b.weights, -math.inf if b.lower_bound is None else b.lower_bound) for b in record.bounds)
@@ -180,11 +179,15 @@ def _redispatch(record: _Redispatch, scenario: Scenario) -> Redispatch:
     return Redispatch(record.from_period, previous, record.previous_totals)
 
 
-def _solution(label: str, record: _Solution, scenario: Scenario, goal: Goal | None) -> Solution:
+def _schedule(label: str, record: _Solution, scenario: Scenario) -> tuple[Floats, Floats | None]:
     output = _by_unit(record.output, f"the output of {label}", scenario)
-    flows = network.route(scenario, output) if scenario.areas and record.tie_flows is None else None
-    if record.tie_flows is not None:
-        flows = _array(record.tie_flows, f"the tie flows of {label}", scenario.periods, len(scenario.tie_lines))
+    if record.tie_flows is None:
+        return output, network.route(scenario, output) if scenario.areas else None
+    return output, _array(record.tie_flows, f"the tie flows of {label}", scenario.periods, len(scenario.tie_lines))
+
+
+def _solution(label: str, record: _Solution, scenario: Scenario, goal: Goal | None) -> Solution:
+    output, flows = _schedule(label, record, scenario)
     verdict = audit(scenario, output, flows)
     totals, caps = dict(verdict.totals), goal.caps if goal else {}
     if goal and goal.penalty_factors is not None and scenario.has_emission:

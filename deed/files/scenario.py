@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from deed.files.faults import Locate, explain
+from deed.files.faults import Locate, validated
 from deed.files.yaml_reader import read_yaml
 from deed.model.errors import InputError
 from deed.model.scenario import Scenario
@@ -29,7 +27,4 @@ def validate(data: Any, locate: Locate) -> Scenario:
     if isinstance(number, int) and number > 1:
         fact = f"The scenario is in format {number}, but this deed reads format 1; upgrade deed."
         raise InputError(f"{locate(('format',))}: {fact}".removeprefix(": "))
-    try:
-        return Scenario.model_validate(data)
-    except ValidationError as error:
-        raise explain(error, Scenario, data, locate, "the scenario") from None
+    return validated(Scenario, data, "the scenario", locate)

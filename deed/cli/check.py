@@ -1,0 +1,128 @@
+"""`deed check`."""
+
+import math
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from deed.cli import table_options, terminal
+
+if TYPE_CHECKING:
+    from deed.model.audit import Audit
+    from deed.model.scenario import Scenario
+
+TYPED_TOLERANCE_MW = 1e-3
+
+
+def command(
+    scenario_path: Annotated[Path, typer.Argument(metavar="SCENARIO", help="The scenario file.")],
+    schedule: Annotated[
+        Path | None, typer.Argument(metavar="[SCHEDULE]", help="A CSV file, a workbook or a result.json to audit.")
+    ] = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="MW", help="What a rule may be missed by: 0.001 for a table, 0.000001 for a result."),
+    ] = None,
+    sheet: table_options.Sheet = None,
+    decimal: table_options.Decimal = None,
+    delimiter: table_options.Delimiter = None,
+    encoding: table_options.Encoding = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+) -> None:
+    """Validate a scenario, and audit anyone's schedule against it."""
+    from deed.files.scenario import load
+    from deed.model.slips import likely_slips
+
+    scenario = load(scenario_path)
+    summary: dict[str, Any] = {"units": len(scenario.units), "periods": scenario.periods}
+    summary["warnings"] = likely_slips(scenario)
+    for warning in summary["warnings"]:
+        terminal.note(warning, "yellow")
+    if schedule is None:
+        summary["faults"] = _quick_faults(scenario)
+        passed = not summary["faults"]
+        if not as_json:
+            _show_scenario(scenario_path, scenario, summary["faults"])
+    else:
+        dialect = {"sheet": sheet, "decimal": decimal, "delimiter": delimiter, "encoding": encoding}
+        audits, recommended = _audit_all(scenario, schedule, tolerance, dialect)
+        summary |= _findings(audits, recommended)
+        passed = summary["feasible"]
+        if not as_json:
+            _show_audits(scenario, audits, recommended)
+    if as_json:
+        terminal.say_json(summary)
+    raise typer.Exit(0 if passed else 1)
+
+
+def _quick_faults(scenario: "Scenario") -> list[str]:
+    from deed.engine.diagnosis import quick_faults
+
+    return quick_faults(scenario)
+
+
+def _audit_all(
+    scenario: "Scenario", path: Path, tolerance: float | None, dialect: dict[str, str | None]
+) -> tuple[list["Audit"], int]:
+    from deed.files.schedule import is_result, read_schedule, result_schedules
+    from deed.files.tables.reader import ON_COMMAND_LINE
+    from deed.model.audit import audit
+    from deed.model.formulas import TOLERANCE_MW
+
+    if is_result(path):
+        (schedules, recommended), usual = result_schedules(path, scenario), TOLERANCE_MW
+    else:
+        schedules, recommended = [read_schedule(path, scenario, setting=ON_COMMAND_LINE, **dialect)], 0
+        usual = TYPED_TOLERANCE_MW
+    tolerance = usual if tolerance is None else tolerance
+    return [audit(scenario, output, flows, tolerance=tolerance) for output, flows in schedules], recommended
+
+
+def _findings(audits: list["Audit"], recommended: int) -> dict[str, Any]:
+    def finite(values: dict[str, Any]) -> dict[str, Any]:
+        return {key: None if isinstance(v, float) and not math.isfinite(v) else v for key, v in values.items()}
+
+    violations = [
+        finite({"solution": index, **asdict(violation), "message": str(violation)})
+        for index, verdict in enumerate(audits)
+        for violation in verdict.violations
+    ]
+    return {
+        "feasible": not violations,
+        "schedules": len(audits),
+        "tolerance": audits[0].tolerance,
+        "totals": finite(dict(audits[recommended].totals)),
+        "violations": violations,
+    }
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _show_scenario(path: Path, scenario: "Scenario", faults: list[str]) -> None:
+    demand = scenario.total_demand()
+    span = " to ".join(dict.fromkeys(f"{value:,.6g}" for value in (demand.min(), demand.max())))
+    size = f"{_count(len(scenario.units), 'unit')}, {_count(scenario.periods, 'period')}"
+    terminal.say(f"{path} is well formed: {size} of {scenario.period_minutes:g} minutes, demand {span} MW.")
+    for fault in faults:
+        terminal.say(fault, "red")
+    if not faults:
+        terminal.say("The quick checks find no period that cannot be met.", "green")
+
+
+def _show_audits(scenario: "Scenario", audits: list["Audit"], recommended: int) -> None:
+    several = len(audits) > 1
+    totals = audits[recommended].totals.items()
+    rows = [(name, scenario.unit_of(name), f"{value:,.{2 if abs(value) >= 1000 else 4}f}") for name, value in totals]
+    terminal.say_table(("Total", "Unit", "Recommended" if several else "Value"), rows, text_columns=2)
+    lines = [f"Solution {n}. {v}" if several else str(v) for n, each in enumerate(audits) for v in each.violations]
+    tolerance = f"{audits[0].tolerance:g} MW"
+    if lines:
+        terminal.say("\n".join(lines))
+        terminal.say(f"Not feasible: {_count(len(lines), 'violation')} of more than {tolerance}.", "red")
+    else:
+        subject = f"all {len(audits)} schedules meet" if several else "the schedule meets"
+        terminal.say(f"Feasible: {subject} every rule to within {tolerance}.", "green")

@@ -1,0 +1,95 @@
+"""Data that are valid, but probably not what was meant. Nothing here changes them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from deed.model import formulas
+from deed.model.scenario import Scenario
+from deed.model.unit import Unit
+
+_NAMES_SHOWN = 5
+_PLAUSIBLE_LOSS_SHARE = 0.25
+
+
+def likely_slips(scenario: Scenario) -> list[str]:
+    """One sentence or two for each kind of slip, naming the units that show it."""
+    by_remark: dict[str, list[str]] = {}
+    for unit in scenario.units:
+        for remark in _unit_slips(unit, scenario):
+            by_remark.setdefault(remark, []).append(unit.name)
+    return [*_system_slips(scenario), *(f"{_names(names)}: {remark}" for remark, names in by_remark.items())]
+
+
+def _names(names: list[str]) -> str:
+    more = f" and {len(names) - _NAMES_SHOWN} more" if len(names) > _NAMES_SHOWN else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + more
+
+
+def _system_slips(scenario: Scenario) -> Iterator[str]:
+    demand, capacity = scenario.total_demand().max(), sum(unit.p_max for unit in scenario.units)
+    yield from _loss_slips(scenario, capacity)
+    if demand > 100 * capacity:
+        yield f"Demand reaches {demand:,.6g} MW on a fleet of {capacity:,.6g} MW. Is it in kW?"
+    if 0 < demand < capacity / 200:
+        yield f"Demand is at most {demand:,.6g} MW on a fleet of {capacity:,.6g} MW. Is it in GW, or per unit?"
+    if scenario.reserve is not None and 0 < np.max(scenario.reserve) < 1 and demand > 100:
+        yield f"The reserve is at most {np.max(scenario.reserve):g} MW. It is given in MW, not as a share of demand."
+    length_known = scenario.timestamps or "period_minutes" in scenario.model_fields_set
+    if scenario.periods in (92, 96, 100, 288) and not length_known:
+        yield f"The {scenario.periods} periods are read as hours. If they make one day, set period_minutes."
+    for pollutant in scenario.pollutants:
+        if not any(pollutant.name in unit.pollutants for unit in scenario.units):
+            yield f"No unit has a curve for {pollutant.name}, so its total is always 0."
+    joined = {end for line in scenario.tie_lines for end in (line.source, line.target)}
+    if len(scenario.areas) > 1 and (alone := [area.name for area in scenario.areas if area.name not in joined]):
+        yield f"No tie line reaches {_names(alone)}; an area without one must meet its own demand."
+
+
+def _loss_slips(scenario: Scenario, capacity: float) -> Iterator[str]:
+    if scenario.losses is None or not capacity:
+        return
+    lost = float(formulas.losses_mw(scenario, np.array([unit.p_max for unit in scenario.units])))
+    fact = f"At full output the losses are {lost:,.4g} MW of {capacity:,.6g} MW."
+    base = scenario.losses.base_mva
+    if lost > _PLAUSIBLE_LOSS_SHARE * capacity:
+        advice = "Check the scale of B." if base else "If B is per unit, add base_mva (often 100) under losses."
+        yield f"{fact} {advice}"
+    elif lost < 0:
+        yield f"{fact} Check the signs in B and B0."
+    elif base and 0 < lost < min(1e-3, _PLAUSIBLE_LOSS_SHARE / base) * capacity:
+        yield f"{fact} If B is per MW already, remove base_mva."
+
+
+def _unit_slips(unit: Unit, scenario: Scenario) -> Iterator[str]:
+    if any(high <= unit.p_min or low >= unit.p_max for low, high in unit.prohibited_zones):
+        yield "a prohibited zone lies outside p_min to p_max, so it rules out no output."
+    if unit.cost is None and not unit.fuels and unit.available is None:
+        yield "no cost is given, so the output is free. If that is meant, write cost: {linear: 0}."
+    yield from _curve_slips(unit, scenario)
+    if unit.initial_output is not None and (unit.initial_output > unit.p_max or unit.initial_output == 0 < unit.p_min):
+        yield "initial_output lies outside p_min to p_max. For a unit that was offline, leave it out."
+    span = unit.p_max - unit.p_min
+    if any(ramp is not None and ramp < span / 30 for ramp in (unit.ramp_up, unit.ramp_down)):
+        yield "a ramp is so slow that crossing the range takes over 30 hours. Ramps are in MW per hour."
+    if isinstance(unit.available, tuple) and 0 < max(unit.available) <= 1 and unit.p_max >= 10:
+        yield "available never exceeds 1. It is given in MW, not as a share of p_max."
+    if unit.available is not None and np.max(unit.available) > 1.5 * unit.p_max:
+        yield "available goes far above p_max, which still limits the output."
+    if scenario.reserve is not None and unit.prohibited_zones and unit.reserve_max is None:
+        yield "a unit with prohibited zones holds no reserve, unless it has a reserve_max."
+
+
+def _curve_slips(unit: Unit, scenario: Scenario) -> Iterator[str]:
+    outputs = np.linspace(unit.p_min, unit.p_max, 9)
+    for cost in (fuel.cost for fuel in unit.burns[:1]):
+        if cost.quadratic > abs(cost.constant) > 0 and cost.quadratic > cost.linear > 0 and unit.p_max > 10:
+            yield "the quadratic term of the cost is its largest. Are constant and quadratic swapped?"
+        if cost.points and cost.points[-1][1] < cost.points[0][1] and cost.points[-1][1] > 0:
+            yield "the cost points fall as output rises. They are money per hour, not per MWh."
+    curves = [curve for curve in (unit.emission, *unit.pollutants.values()) if curve]
+    if any(formulas.curve_rate(curve, outputs).min() < 0 for curve in curves):
+        yield "an emission curve is negative within the unit's limits."
+    burns_fuel = bool(formulas.cost_rate(unit, outputs).any()) and unit.available is None
+    if scenario.has_emission and unit.emission is None and burns_fuel:
+        yield "no emission curve is given, so none is counted. If that is meant, write emission: {linear: 0}."
