@@ -22,6 +22,9 @@ class Arcs(NamedTuple):
     high: Floats
     ripple: Floats  # the valve term is ripple · sin(…) here: the amplitude, with its sign
 
+    def only(self, chosen: Flags) -> "Arcs":
+        return Arcs(self.segment[chosen], self.low[chosen], self.high[chosen], self.ripple[chosen])
+
 
 class Pieces(NamedTuple):
     """Arcs placed in periods. Each period and unit has a run of adjoining pieces, and outputs fill them in order."""

@@ -13,9 +13,10 @@ from deed.model.fleet import Fleet
 
 
 class LinearRules(NamedTuple):
-    """matrix · outputs ≤ limit, on outputs flattened by period. Tie lines come first: all upper rows, then all lower."""
+    """matrix · outputs ≤ limit, on outputs flattened by period. Tie lines come first: upper rows, then lower."""
 
     matrix: "sparse.csr_array[np.float64]"
+    transposed: "sparse.csc_array[np.float64]"
     limit: Floats
     inner_ramp: Flags  # a ramp within the horizon, which a unit's own path can keep
 
@@ -35,7 +36,8 @@ def linear_rules(fleet: Fleet) -> LinearRules:
         blocks.append(sparse.csr_array(entries, shape=(len(cells), periods * units)))
         limits.append(ramp.ravel()[cells])
         inner.append(cells >= units)
-    return LinearRules(sparse.vstack(blocks, format="csr"), np.concatenate(limits), np.concatenate(inner))
+    matrix = sparse.vstack(blocks, format="csr")
+    return LinearRules(matrix, matrix.T, np.concatenate(limits), np.concatenate(inner))
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ class _Programme:
         cells = around.output.size
         self.base = pieces.arcs.low[np.searchsorted(pieces.cell, np.arange(cells))]
         free = pieces.arcs.high > pieces.arcs.low
-        self.arcs = pieces.arcs._make(field[free] for field in pieces.arcs)
+        self.arcs = pieces.arcs.only(free)
         self.cell, self.above_knee = pieces.cell[free], pieces.above_knee[free]
         self.period = self.cell // fleet.shape[1]
         self.width = self.arcs.high - self.arcs.low

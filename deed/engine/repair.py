@@ -40,7 +40,7 @@ class _Row(NamedTuple):
 
 def repair(fleet: Fleet, outputs: Floats, rng: np.random.Generator) -> Floats:
     """Repair outputs of shape (…, periods, units). It can fail, which `excess` shows; caps are not its concern."""
-    schedules = np.nan_to_num(np.array(outputs, dtype=float, order="C")).reshape(-1, *fleet.shape)
+    schedules: Floats = np.nan_to_num(np.array(outputs, dtype=float, order="C")).reshape(-1, *fleet.shape)
     low, high, floor, roof, room, original = np.empty((6, fleet.shape[1]))
     _repair_all(rules_of(fleet), schedules, _Row(low, high, floor, roof, room, original, new_stream(rng)))
     return schedules.reshape(np.shape(outputs))

@@ -86,6 +86,15 @@ class Segments:
             return np.asarray(c1 + output * (2 * c2 + 3 * output * c3) + exponential)
         return np.asarray(2 * c2 + 6 * c3 * output + exponential)
 
+    def curvature_range(self, segment: Ints, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Limits on every quantity's second derivative, without the ripple, between `low` and `high`."""
+        square, cube = self.polynomial[:, segment, 2], self.polynomial[:, segment, 3]
+        scale, rate = self.exp_scale[:, segment], self.exp_rate[:, segment]
+        # Each of the two terms is monotone, so it is extreme at an end.
+        polynomial = [2 * square + 6 * cube * end for end in (low, high)]
+        exponential = [scale * rate**2 * np.exp(rate * end) for end in (low, high)]
+        return np.minimum(*polynomial) + np.minimum(*exponential), np.maximum(*polynomial) + np.maximum(*exponential)
+
     def rates(self, segment: Ints, output: Floats) -> Floats:
         """Every quantity's rate per hour: quantities × `output.shape`."""
         rates = self.smooth(segment, output)
