@@ -13,6 +13,12 @@ from deed.engine.window import Window
 from deed.model.arrays import Floats, Ints
 
 
+# Shares of the moves: those that take three units, that lead with a unit off its kinks, and that end without noise.
+_TRIPLES = 0.4
+_OFF_KINK = 0.8
+_QUENCH = 0.12
+
+
 class Plan(NamedTuple):
     """How to anneal. A *patch* is some units over some periods; it is annealed, and kept only if it improves."""
 
@@ -23,12 +29,7 @@ class Plan(NamedTuple):
     hot: float
     cold: float
     longest: int  # periods in a window
-    triples: float  # the share of moves that take three units
-    first_period: int  # patches stay within `periods` periods from here
-    periods: int
     tolerance: float  # a patch may get worse by this much
-    off_kink: float
-    quench: float
 
 
 @kernel
@@ -44,10 +45,9 @@ def run_plan(
 ) -> float:
     """Improve `output` with the movable `units`, and return the change in the objective. `saved` is scratch space."""
     horizon, change = len(output), 0.0
-    span, size = min(plan.patch_periods, plan.periods), min(plan.patch_units, len(units))
+    span, size = min(plan.patch_periods, horizon), min(plan.patch_units, len(units))
     for _ in range(plan.patches):
-        starts = horizon if span < plan.periods == horizon else plan.periods - span + 1
-        start = plan.first_period + random_below(window.stream, starts)
+        start = random_below(window.stream, horizon if span < horizon else 1)
         _draw_units(rules, output, start, span, units, size, window.stream)
         for step in range(span):
             for member in range(size):
@@ -100,7 +100,7 @@ def _anneal(
     halt: Ints,
 ) -> float:
     horizon, stream, group = len(output), window.stream, window.group
-    noisy_moves = int(plan.moves * (1 - plan.quench)) if plan.hot > 0 else 0
+    noisy_moves = int(plan.moves * (1 - _QUENCH)) if plan.hot > 0 else 0
     cooling = math.exp(math.log(plan.cold / plan.hot) / noisy_moves) if noisy_moves else 0.0
     temperature, change = plan.hot, 0.0
     for move in range(plan.moves):
@@ -111,11 +111,11 @@ def _anneal(
         starts = horizon if length < span == horizon else span - length + 1
         start = (first + random_below(stream, starts)) % horizon
         row = output[(start + random_below(stream, length)) % horizon]
-        leader = _draw(rules, row, units, random_share(stream) < plan.off_kink, stream)
+        leader = _draw(rules, row, units, random_share(stream) < _OFF_KINK, stream)
         follower = (leader + 1 + random_below(stream, len(units) - 1)) % len(units)
         third = random_below(stream, len(units))
         group[0], group[1], group[2] = units[leader], units[follower], units[third]
-        triple = third != leader and third != follower and random_share(stream) < plan.triples
+        triple = third != leader and third != follower and random_share(stream) < _TRIPLES
         if not (triple and _within_two_areas(rules, group)):
             triple, group[2] = False, group[0]
         change += exchange(rules, objective, output, start, length, triple, temperature, window)

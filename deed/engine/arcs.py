@@ -67,6 +67,7 @@ def convex_joints(fleet: Fleet, weights: Floats) -> Flags:
     return np.asarray(touching & continuous & (start_slope[1:] >= end_slope[:-1] - _SLOPE_NOISE * abs(end_slope[:-1])))
 
 
+@lru_cache(maxsize=4)
 def whole_range(fleet: Fleet) -> Pieces:
     """Every unit's curve without valve points, with each segment stretched or cut to meet the next."""
     segments = fleet.segments

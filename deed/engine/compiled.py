@@ -1,6 +1,9 @@
 """How kernels are compiled, and their random numbers."""
 
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import TypeVar, cast
 
 import numpy as np
@@ -14,8 +17,16 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+@cache
+def _source_digest() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return f"{zlib.crc32(b''.join(source for source in sources if b'engine.compiled' in source)):08x}"
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk, and runs without the GIL."""
+    # Numba watches only a kernel's own file, not those of what it calls; the cache's name covers them all.
+    function.__qualname__ += f"_{_source_digest()}"
     try:
         return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:

@@ -65,6 +65,15 @@ def totals(fleet: Fleet, outputs: Floats) -> Floats:
 
 
 @lru_cache(maxsize=4)
+def marginal_sizes(fleet: Fleet) -> Floats:
+    """Roughly what one more MW in one period adds to each quantity: a yardstick for prices and weights."""
+    segments, index = fleet.segments, np.arange(len(fleet.segments.unit))
+    slopes = sum(np.abs(segments.smooth(index, edge, 1)) for edge in (segments.low, segments.high)) / 2
+    widths = segments.high - segments.low + 1e-9
+    return np.asarray((slopes * fleet.scale.max(axis=1)[:, segments.unit]) @ widths / widths.sum())
+
+
+@lru_cache(maxsize=4)
 def _single_quantities(fleet: Fleet) -> list[Objective]:
     return [blend(fleet, weights) for weights in np.eye(len(fleet.quantities))]
 

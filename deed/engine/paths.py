@@ -25,19 +25,18 @@ class _Tables(NamedTuple):
     suffix: Floats
 
 
-def best_paths(fleet: Fleet, cells: Cells, pricing: Pricing, units: range, paths: Floats) -> float:
-    """Write the best outputs of `units` into `paths` (periods × units), and return the sum of their payments."""
-    periods, most = fleet.shape[0], int(np.diff(cells.first).max())
+def best_paths(fleet: Fleet, cells: Cells, pricing: Pricing) -> tuple[float, Floats]:
+    """The sum of the units' least payments, and outputs (periods × units) that come close to paying it."""
+    periods, most, paths = fleet.shape[0], int(np.diff(cells.first).max()), np.empty(fleet.shape)
     tables = _Tables(np.empty((periods, most)), np.empty((periods, 2), np.int64), *np.empty((3, most)))
-    return _solve(rules_of(fleet), cells, pricing, fleet.scale, units.start, units.stop, tables, paths)
+    pricing = pricing._replace(slope=np.ascontiguousarray(pricing.slope), centre=np.ascontiguousarray(pricing.centre))
+    return _solve(rules_of(fleet), cells, pricing, np.ascontiguousarray(fleet.scale), tables, paths), paths
 
 
 @kernel
-def _solve(
-    rules: Rules, cells: Cells, pricing: Pricing, scale: Floats, first: int, last: int, tables: _Tables, paths: Floats
-) -> float:
+def _solve(rules: Rules, cells: Cells, pricing: Pricing, scale: Floats, tables: _Tables, paths: Floats) -> float:
     payments = 0.0
-    for unit in range(first, last):
+    for unit in range(paths.shape[1]):
         for period in range(len(paths)):
             _blend_lines(cells, pricing, scale, period, unit, tables)
             start, end = _open_cells(rules, cells, period, unit)

@@ -5,16 +5,18 @@ import numpy as np
 from deed.engine import arcs
 from deed.engine.feasibility import is_feasible
 from deed.engine.linear import Multipliers
+from deed.engine.objective import totals
 from deed.engine.quadratic import Step, solve_step
 from deed.engine.repair import repair
 from deed.engine.rules import rules_of
 from deed.model.arrays import Floats
+from deed.model.control import Control
 from deed.model.fleet import Fleet
 
 
 def relax(fleet: Fleet, weights: Floats, start: Step | None = None, settled_mw: float = 1e-5) -> Step | None:
     """The optimum without valve points and zones, or None if none is found. For a convex fleet it is the optimum."""
-    pieces, step = arcs.whole_range(fleet), start or _even_share(fleet)
+    pieces, step = arcs.whole_range(fleet), start or even_share(fleet)
     solved = None
     for _ in range(1 if _is_quadratic(fleet, weights) else 25):
         following = solve_step(fleet, weights, pieces, step)
@@ -31,19 +33,17 @@ def polish(fleet: Fleet, weights: Floats, output: Floats) -> Floats:
     return descend(fleet, weights, Step(output, Multipliers.zero(fleet))).output
 
 
-def descend(fleet: Fleet, weights: Floats, start: Step, steps: int = 12) -> Step:
+def descend(fleet: Fleet, weights: Floats, start: Step, steps: int = 12, control: Control | None = None) -> Step:
     """As `polish`, with the multipliers that hold nearby."""
     rng = np.random.default_rng(0)
     best, step, bold = start, start, False
-    least = previous = fleet.totals(start.output) @ weights if is_feasible(fleet, start.output) else np.inf
+    least = previous = totals(fleet, start.output) @ weights if is_feasible(fleet, start.output) else np.inf
     for count in range(steps):
-        # Caps on cost count as cost here, so that their valve arches are respected from the first step on.
-        shape = step.multipliers.with_caps(fleet, weights) + 1e-9 * fleet.cap_weights.sum(axis=0)
-        following = solve_step(fleet, weights, arcs.near(fleet, shape, step.output), step, bold)
+        following = None if control and control.stopped else _step_nearby(fleet, weights, step, bold)
         if following is None:
             break
         step = Step(repair(fleet, following.output, rng), following.multipliers)
-        value, feasible = fleet.totals(step.output) @ weights, is_feasible(fleet, step.output)
+        value, feasible = totals(fleet, step.output) @ weights, is_feasible(fleet, step.output)
         tolerance = 1e-10 * abs(value)
         if feasible and value <= least + tolerance:
             best, least = step, value
@@ -57,7 +57,23 @@ def descend(fleet: Fleet, weights: Floats, start: Step, steps: int = 12) -> Step
     return best
 
 
-def _even_share(fleet: Fleet) -> Step:
+def local_multipliers(fleet: Fleet, weights: Floats, output: Floats) -> Multipliers | None:
+    """What each rule is worth at a finished schedule, with every unit kept on its present stretch of curve."""
+    step = _step_nearby(fleet, weights, Step(output, Multipliers.zero(fleet)))
+    if step and (fleet.has_losses or len(fleet.cap_limits)):
+        # The first multipliers give the losses and the caps their curvature.
+        step = _step_nearby(fleet, weights, Step(output, step.multipliers))
+    return step.multipliers if step else None
+
+
+def _step_nearby(fleet: Fleet, weights: Floats, step: Step, bold: bool = False) -> Step | None:
+    # Caps on cost count as cost here, so that their valve arches are respected from the first step on.
+    shape = step.multipliers.with_caps(fleet, weights) + 1e-9 * fleet.cap_weights.sum(axis=0)
+    return solve_step(fleet, weights, arcs.near(fleet, shape, step.output), step, bold)
+
+
+def even_share(fleet: Fleet) -> Step:
+    """Every unit at the same share of its range."""
     rules = rules_of(fleet)
     room = rules.upper - rules.lower
     share = (fleet.demand - rules.lower.sum(axis=1)) / room.sum(axis=1).clip(1e-9)

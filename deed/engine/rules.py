@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deed.engine.compiled import inline, routine
+from deed.engine.reach import reach
 from deed.model.arrays import Floats, Ints
 from deed.model.fleet import Fleet
 
@@ -88,26 +89,11 @@ def unit_kinks(fleet: Fleet, unit: int) -> Floats:
 
 def reachable_limits(fleet: Fleet) -> tuple[Floats, Floats]:
     """Lower and upper limits, narrowed to what lies outside the zones and within a ramp of the neighbouring periods."""
-    segments, (periods, _) = fleet.segments, fleet.shape
-    lower, upper = fleet.lower.copy(), fleet.upper.copy()
-    starts, free = segments.first[:-1], fleet.lower < fleet.upper
-    for _ in range(4):
-        before = lower.copy(), upper.copy()
-        above = np.where(segments.high >= lower[:, segments.unit] - SLACK_MW, segments.low, np.inf)
-        below = np.where(segments.low <= upper[:, segments.unit] + SLACK_MW, segments.high, -np.inf)
-        lower = np.clip(np.minimum.reduceat(above, starts, axis=1), lower, np.maximum(lower, upper))
-        upper = np.clip(np.maximum.reduceat(below, starts, axis=1), lower, np.maximum(lower, upper))
-        for period in range(periods):
-            lower[period] = np.maximum(lower[period], lower[period - 1] - fleet.ramp_down[period])
-            upper[period] = np.minimum(upper[period], upper[period - 1] + fleet.ramp_up[period])
-        for period in reversed(range(periods)):
-            lower[period - 1] = np.maximum(lower[period - 1], lower[period] - fleet.ramp_up[period])
-            upper[period - 1] = np.minimum(upper[period - 1], upper[period] + fleet.ramp_down[period])
-        # Limits that cross mean an infeasible fleet; `excess` sees that, as it uses the fleet's own.
-        lower = np.where(free, np.minimum(lower, fleet.upper), fleet.lower)
-        upper = np.where(free, np.maximum(upper, lower), fleet.lower)
-        if np.array_equal(lower, before[0]) and np.array_equal(upper, before[1]):
-            break
+    lower, upper = reach(fleet, SLACK_MW)
+    # Limits that cross mean an infeasible fleet; `excess` sees that, as it uses the fleet's own.
+    free = fleet.lower < fleet.upper
+    lower = np.where(free, np.minimum(lower, fleet.upper), fleet.lower)
+    upper = np.where(free, np.maximum(upper, lower), fleet.lower)
     return np.ascontiguousarray(lower), np.ascontiguousarray(upper)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deed.engine.compiled import inline, new_stream, random_below, random_share, routine
+from deed.engine.compiled import inline, new_stream, random_share, routine
 from deed.engine.objective import Objective, unit_value
 from deed.engine.rules import Rules, balancing_step, cut_generation, delivery, spare_reserve, unit_reserve
 from deed.model.arrays import Floats, Ints
@@ -148,7 +148,7 @@ def _propose(rules: Rules, output: Floats, step: int, member: int, window: Windo
         count += low < candidate < high
     if step > 0:
         best, runner_up = _leading_states(window, step - 1)
-        for state in (best, runner_up, 0 * random_below(window.stream, 1)):
+        for state in (best, runner_up, 0):
             earlier = window.states[step - 1, member, state]
             for candidate in (earlier + rise, earlier - fall):
                 proposals[count] = candidate
@@ -234,7 +234,5 @@ def _drop_unsafe(
             unit, old, new = group[member], window.states[step, member, 0], window.states[step, member, state]
             gained += unit_reserve(rules, period, unit, new) - unit_reserve(rules, period, unit, old)
             export += (new - old) * (rules.unit_area[unit] == rules.unit_area[group[0]])
-        if spare + gained < min(spare, 0.0) - ROUNDING_MW * (spare > -ROUNDING_MW) or not (
-            least_export <= export <= most_export
-        ):
+        if spare + gained < min(spare, -ROUNDING_MW) or not least_export <= export <= most_export:
             window.value[step, state] = math.inf

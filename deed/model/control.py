@@ -1,7 +1,7 @@
 """How a caller watches and stops a search."""
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,12 @@ class Control:
     def stopped(self) -> bool:
         """Whether to return the best answer so far, now."""
         return bool(self.halt[0]) or self.seconds_left <= 0
+
+    def portion(self, share: float) -> "Control":
+        """The same control, with a deadline after only `share` of the time that is left."""
+        if self.deadline is None:
+            return self
+        return replace(self, deadline=self.deadline - (1 - share) * self.seconds_left)
 
     def stop(self) -> None:
         self.halt[0] = 1

@@ -128,11 +128,27 @@ class Fleet:
             cap_limits=np.append(self.cap_limits, list(caps.values())),
         )
 
+    def uncapped(self) -> Self:
+        return replace(self, cap_weights=self.cap_weights[:0], cap_limits=self.cap_limits[:0])
+
     def holding(self, past: Floats) -> Self:
         """This fleet with its first periods fixed at `past` (periods held × units)."""
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[: len(past)] = upper[: len(past)] = past
-        return replace(self, lower=lower, upper=upper)
+        held = np.arange(self.shape[0]) < len(past)
+        output, settled = np.zeros(self.shape), (held & np.roll(held, 1))[:, None]
+        output[held] = past
+        # The past has passed the audit, whose tolerance is wider than the engine's: its rules count as met.
+        made = output @ self.cut_units.T
+        return replace(
+            self,
+            lower=np.where(held[:, None], output, self.lower),
+            upper=np.where(held[:, None], output, self.upper),
+            ramp_up=np.where(settled, np.inf, self.ramp_up),
+            ramp_down=np.where(settled, np.inf, self.ramp_down),
+            demand=np.where(held, output.sum(axis=1) - self.losses(output), self.demand),
+            reserve=np.where(held, 0.0, self.reserve),
+            cut_low=np.where(held[:, None], made - 1.0, self.cut_low),
+            cut_high=np.where(held[:, None], made + 1.0, self.cut_high),
+        )
 
     def totals(self, output: Floats) -> Floats:
         """For balanced outputs of shape (…, periods, units), each quantity: shape (…, quantities)."""
