@@ -6,12 +6,12 @@ import numpy as np
 
 from deed.cli import terminal
 from deed.decision import labels
-from deed.decision.landmarks import landmarks, traded
+from deed.decision.landmarks import landmarks
 from deed.model import formulas
 from deed.model.arrays import Floats
 from deed.model.result import ResultData
 from deed.model.unit import Unit
-from deed.report import sentences
+from deed.report import headline, pricing, sentences, tables
 
 # A longer table belongs in the report.
 _MOST_ROWS = 40
@@ -48,30 +48,39 @@ def as_data(result: ResultData, report_path: Path) -> dict[str, object]:
             for mark in landmarks(result)
             if mark.total
         },
-        "gap": result.gap,
+        "gap": _plain(result.gap),
         "stopped": result.stopped,
         "notes": list(result.notes),
         "report": str(report_path),
     }
     if goal := result.goal:
         aim = {"weights": dict(goal.weights), "caps": dict(goal.caps)}
-        summary["goal"] = aim | {"value": result.best.value(goal.weights), "lower_bound": goal.lower_bound}
+        summary["goal"] = aim | {"value": result.best.value(goal.weights), "lower_bound": _plain(goal.lower_bound)}
+    if curves := pricing.abatements(result):
+        summary["abatement_cost"] = {name: _plain(curve.marginal[result.compromise]) for name, curve in curves.items()}
+    if prices := result.best.prices:
+        summary["prices"] = {
+            "weights": dict(prices.weights),
+            "energy": _plain(prices.energy),
+            "reserve": None if prices.reserve is None else _plain(prices.reserve),
+            "caps": {name: _plain(price) for name, price in prices.caps.items()},
+        }
     if earlier := result.redispatch:
         before = {"from_period": earlier.from_period, "previous_totals": dict(earlier.previous_totals)}
         summary["redispatch"] = before | {"moved_mwh": dict(sentences.moves(result))}
     return summary
 
 
+def _plain(values: Floats | float | None) -> object:
+    """JSON has no NaN or infinity, so they become null."""
+    numbers = np.array(values, dtype=float)
+    return np.where(np.isfinite(numbers), numbers, np.array(None)).tolist()
+
+
 def _show_front(result: ResultData) -> None:
-    scenario, names, marks = result.scenario, sentences.shown_totals(result), landmarks(result)
-    rows = [
-        [mark.name, str(mark.solution), *(labels.number(result.solutions[mark.solution].totals[n]) for n in names)]
-        for mark in marks
-    ]
-    header = [labels.count(len(result.solutions), "schedule"), "Index", *(labels.heading(scenario, n) for n in names)]
-    terminal.say_table(header, rows)
-    if result.compromise != marks[0].solution and traded(scenario):
-        terminal.say(sentences.trade(scenario, result.best.totals, result.solutions[marks[0].solution].totals))
+    terminal.say_table(*tables.landmark_table(result))
+    if trade := headline.trades(result)[result.compromise]:
+        terminal.say(trade)
 
 
 def _show_schedule(result: ResultData) -> None:
@@ -79,13 +88,16 @@ def _show_schedule(result: ResultData) -> None:
     totals = {labels.heading(scenario, name): best.totals[name] for name in sentences.shown_totals(result)}
     if result.goal and sum(map(bool, result.goal.weights.values())) > 1:
         totals["Combined"] = best.value(result.goal.weights)
-    terminal.say_table(list(totals), [[labels.number(value) for value in totals.values()]], text_columns=0)
+    terminal.say_table(list(totals), [[labels.number(value, 9) for value in totals.values()]], text_columns=0)
     if len(scenario.units) <= _MOST_ROWS:
         _show_units(result)
     if best.tie_flows is not None and 0 < len(scenario.tie_lines) <= _MOST_ROWS:
         lines = zip(scenario.tie_lines, best.tie_flows.T, strict=True)
         rows = [[line.name, _span(flow), labels.short(line.limit)] for line, flow in lines]
         terminal.say_table(["Tie line", "Flow (MW)", "Limit (MW)"], rows)
+    if best.prices:
+        for sentence in (*pricing.price_range(scenario, best.prices), *pricing.cap_prices(scenario, best.prices)):
+            terminal.say(sentence)
 
 
 def _show_units(result: ResultData) -> None:

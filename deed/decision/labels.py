@@ -1,6 +1,7 @@
 """Numbers and totals as people read them."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, Context, Decimal
 
@@ -9,6 +10,7 @@ from deed.model.scenario import Scenario
 _TITLES = {"cost": "Cost", "emission": "Emission", "losses": "Losses", "fuel_cost": "Fuel cost", "penalty": "Penalty"}
 _MONEY = ("cost", "fuel_cost", "penalty")
 _SIGNS = ("$", "€", "£", "¥", "₹")
+_DATE_AND_TIME = re.compile(r"(\S*\d\S*?)[ T](\d{1,2}:\d\d.*)")
 
 
 def number(value: float, digits: int = 7) -> str:
@@ -19,6 +21,11 @@ def number(value: float, digits: int = 7) -> str:
         return "0"
     places = min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 9)
     return f"{value:,.{places}f}"
+
+
+def figure(value: float) -> str:
+    """A total at a glance. Money reads badly with one decimal, so there are none, two or more."""
+    return f"{value:,.2f}" if 1e3 <= abs(value) < 1e5 else number(value, 6)
 
 
 def short(value: float, digits: int = 7) -> str:
@@ -34,7 +41,10 @@ def signed(value: float, digits: int = 4) -> str:
 
 def percent(change: float, base: float) -> str:
     """The size of `change` as a share of `base`; empty where there is no such share."""
-    return f"{short(abs(100 * change / base), 3)}%" if abs(base) > 1e-9 else ""
+    if abs(base) <= 1e-9:
+        return ""
+    share = abs(100 * change / base)
+    return f"{short(share, 3 if share >= 1 else 2)}%"
 
 
 def difference(value: float, base: float) -> str:
@@ -68,10 +78,13 @@ def heading(scenario: Scenario, total: str) -> str:
     return f"{title(total)} ({unit})" if unit else title(total)
 
 
-def amount(scenario: Scenario, total: str, value: float, digits: int = 7) -> str:
+def amount(scenario: Scenario, total: str, value: float, digits: int | None = None) -> str:
     """A value with its unit, where the scenario gives one."""
-    unit, text = scenario.unit_of(total), short(value, digits)
-    return unit + text if unit in _SIGNS and value >= 0 else f"{text} {unit}".rstrip()
+    unit, text = scenario.unit_of(total), figure(value) if digits is None else short(value, digits)
+    if unit not in _SIGNS:
+        return f"{text} {unit}".rstrip()
+    text += "0" * (text[-2:-1] == ".")
+    return f"-{unit}{text[1:]}" if text.startswith("-") else unit + text
 
 
 def rate(scenario: Scenario, total: str, price: float, digits: int = 3) -> str:
@@ -79,15 +92,23 @@ def rate(scenario: Scenario, total: str, price: float, digits: int = 3) -> str:
     return f"{amount(scenario, 'cost', price, digits)} per {scenario.unit_of(total) or 'unit'}"
 
 
-def weighted_sum(weights: Mapping[str, float]) -> str:
+def weighted_sum(weights: Mapping[str, float], digits: int = 6) -> str:
     """Such as "cost + 2 × emission"."""
     terms = ((noun(name), weight) for name, weight in weights.items() if weight)
-    return " + ".join(name if weight == 1 else f"{short(weight, 6)} × {name}" for name, weight in terms)
+    return " + ".join(name if weight == 1 else f"{short(weight, digits)} × {name}" for name, weight in terms)
 
 
 def within(scenario: Scenario, caps: Mapping[str, float]) -> str:
     """Such as "emission at most 300,000 lb"."""
     return listing(f"{noun(name)} at most {amount(scenario, name, cap, 12)}" for name, cap in caps.items())
+
+
+def split_stamps(timestamps: Iterable[str]) -> tuple[str, list[tuple[str, ...]]]:
+    """The date that all timestamps share, if any, and the parts of each that remain: its date, then its time."""
+    parts = [match.groups() if (match := _DATE_AND_TIME.fullmatch(stamp)) else (stamp,) for stamp in timestamps]
+    if all(len(part) == 2 and part[0] == parts[0][0] for part in parts):
+        return parts[0][0], [part[1:] for part in parts]
+    return "", parts
 
 
 def listing(items: Iterable[str], most: int = 8) -> str:

@@ -32,11 +32,16 @@ def traded(scenario: Scenario) -> list[str]:
     return [name for name in scenario.objective_names if name != "cost"]
 
 
+def emitted(scenario: Scenario) -> list[str]:
+    """Emission and the named pollutants, whether objectives or not."""
+    return [name for name in scenario.total_names if name not in ("cost", "losses")]
+
+
 def best_name(scenario: Scenario, total: str) -> str:
     if total == "cost":
         return "Cheapest"
-    emitted = [name for name in traded(scenario) if name != "losses"]
-    return "Cleanest" if emitted == [total] else f"Least {total}"
+    rivals = [name for name in traded(scenario) or emitted(scenario) if name != "losses"]
+    return "Cleanest" if rivals == [total] else f"Least {total}"
 
 
 def landmarks(result: ResultData) -> list[Landmark]:

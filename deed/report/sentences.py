@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from deed.decision import labels
-from deed.decision.landmarks import best_name, traded
+from deed.decision.landmarks import best_name, emitted, traded
 from deed.model.formulas import TOLERANCE_MW
-from deed.model.result import OPTIMAL_GAP, ResultData
+from deed.model.result import OPTIMAL_GAP, Bound, ResultData
 from deed.model.scenario import Scenario
 
 _STOPPED = {
@@ -20,6 +20,18 @@ def shown_totals(result: ResultData) -> list[str]:
     """The totals of a result's schedules, in the order of its tables."""
     extras = [name for name in ("fuel_cost", "penalty") if name in result.best.totals]
     return [*result.scenario.total_names, *extras]
+
+
+def size(scenario: Scenario) -> str:
+    """Such as "10 units · 24 periods of 60 min · peak demand 2,150 MW"."""
+    facts = [labels.count(len(scenario.units), "unit")]
+    if scenario.areas:
+        facts.append(labels.count(len(scenario.areas), "area"))
+    facts.append(f"{labels.count(scenario.periods, 'period')} of {labels.short(scenario.period_minutes)} min")
+    if stamps := scenario.timestamps:
+        facts.append(" to ".join(dict.fromkeys((stamps[0], stamps[-1]))))
+    facts.append(f"{'peak ' * (scenario.periods > 1)}demand {labels.short(scenario.total_demand().max(), 6)} MW")
+    return " · ".join(facts)
 
 
 def question(result: ResultData) -> str:
@@ -37,13 +49,12 @@ def question(result: ResultData) -> str:
 
 def outcome(scenario: Scenario, totals: Mapping[str, float]) -> str:
     """Such as "costs $100 and emits 5 t"."""
-    emitted = [
+    masses = [
         labels.amount(scenario, name, totals[name]) + ("" if name == "emission" else f" of {name}")
-        for name in scenario.total_names
-        if name not in ("cost", "losses")
+        for name in emitted(scenario)
     ]
     cost = f"costs {labels.amount(scenario, 'cost', totals['cost'])}"
-    return f"{cost} and emits {labels.listing(emitted)}" if emitted else cost
+    return f"{cost} and emits {labels.listing(masses)}" if masses else cost
 
 
 def change(scenario: Scenario, total: str, value: float, base: float) -> str:
@@ -61,29 +72,35 @@ def trade(scenario: Scenario, totals: Mapping[str, float], cheapest: Mapping[str
     return f"Against the cheapest, that is {cost}" + (f" for {labels.listing(others)}." if others else ".")
 
 
+def proven_bounds(result: ResultData) -> list[Bound]:
+    """The bounds that say something. One that was cut short may be minus infinity."""
+    return [bound for bound in result.bounds if np.isfinite(bound.lower_bound)]
+
+
 def proof(result: ResultData) -> list[str]:
     """How far from the best the result can be."""
-    if result.gap is None:
+    goal, bounds = result.goal, proven_bounds(result)
+    gap = result.gap if goal else max(map(result.gap_of, bounds), default=None)
+    if gap is None or not np.isfinite(gap):
         return ["No lower bound was proven, so a better schedule may exist."]
-    if goal := result.goal:
+    if goal:
         rivals = "no schedule" + (" within the same limits" if goal.caps else "")
         rivals += " with the same past" if result.redispatch and result.redispatch.from_period > 1 else ""
-        lead = "Proven optimal" if result.gap <= OPTIMAL_GAP else "Proven"
-        return [f"{lead}: {rivals} {_better(result.scenario, goal.weights, result.gap)}."]
+        lead = "Proven optimal" if gap <= OPTIMAL_GAP else "Proven"
+        return [f"{lead}: {rivals} can be {_better(result.scenario, goal.weights, gap)}."]
     ends: dict[str, float] = {}
-    for bound in result.bounds:
+    for bound in bounds:
         if len(names := [name for name, weight in bound.weights.items() if weight]) == 1:
             ends[names[0]] = min(ends.get(names[0], np.inf), result.gap_of(bound))
-    sentences = [
-        f"Proven: no schedule {_better(result.scenario, {name: 1}, ends[name])}{_than(result, name)}."
+    claims = [
+        _better(result.scenario, {name: 1}, ends[name]) + _than(result, name)
         for name in result.scenario.total_names
         if name in ends
     ]
-    if len(result.bounds) > len(ends):
-        near = (
-            "optimal" if result.gap <= OPTIMAL_GAP else f"within {labels.percent_up(result.gap)} of the best possible"
-        )
-        weightings = labels.count(len(result.bounds), "weighting")
+    sentences = [f"Proven: no schedule can be {', or '.join(claims)}."] if claims else []
+    if len(bounds) > len(ends):
+        near = "optimal" if gap <= OPTIMAL_GAP else f"within {labels.percent_up(gap)} of the best possible"
+        weightings = labels.count(len(bounds), "weighting")
         sentences.append(f"Under {weightings} of the objectives, the best schedule here is proven {near}.")
     return sentences
 
@@ -100,8 +117,8 @@ def _better(scenario: Scenario, weights: Mapping[str, float], gap: float) -> str
     names = [name for name, weight in weights.items() if weight]
     word = {"Cheapest": "cheaper", "Cleanest": "cleaner"}.get(best_name(scenario, names[0]))
     if word and len(names) == 1:
-        return f"can be {margin}{word}"
-    return f"can be {margin}lower in {labels.weighted_sum(weights)}"
+        return f"{margin}{word}"
+    return f"{margin}lower in {labels.weighted_sum(weights)}"
 
 
 def stopped(result: ResultData) -> list[str]:

@@ -1,16 +1,18 @@
-"""The numbers that change with the selected schedule, and how a chart refers to them.
+"""The numbers and words that change with the selected schedule, and how a view refers to them.
 
-A chart is described once, here in Python. Where its values depend on the selection it holds a reference
+A chart or table is described once, in Python. Where its values depend on the selection it holds a reference
 in their place, which the page's script, or `bind`, fills in.
 """
 
 import base64
 import zlib
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from deed.model import formulas
 from deed.model.arrays import Floats
 from deed.model.result import ResultData
 
@@ -18,19 +20,33 @@ Json = dict[str, Any]
 
 
 class Series:
-    """Named tables of solutions × rows × columns. A table with one solution serves them all."""
+    """Named tables of solutions × rows × columns, and named lists of words. One entry alone serves all solutions."""
 
     def __init__(self, result: ResultData) -> None:
+        scenario = result.scenario
         self.output: Floats = np.stack([solution.output for solution in result.solutions])
-        self._tables: dict[str, NDArray[Any]] = {"output": self.output}
+        self.losses: Floats = formulas.losses_mw(scenario, self.output)
+        no_flows = np.zeros((scenario.periods, 0))
+        self.flows: Floats = np.stack([no_flows if s.tie_flows is None else s.tie_flows for s in result.solutions])
+        self.words: dict[str, list[str]] = {}
+        self._tables: dict[str, NDArray[Any]] = {"output": self.output, "flows": self.flows}
 
     def add(self, name: str, table: NDArray[Any]) -> list[Json]:
         """Keep a table, and return a reference to each of its columns."""
         self._tables[name] = table
         return [{"table": name, "column": column} for column in range(table.shape[2])]
 
+    def column(self, name: str, values: NDArray[Any]) -> Json:
+        """Keep one column (solutions × rows), and return a reference to it."""
+        return self.add(name, values[..., None])[0]
+
+    def say(self, name: str, texts: Iterable[str]) -> Json:
+        """Keep a text for each solution, and return a reference to it."""
+        self.words[name] = list(texts)
+        return {"words": name}
+
     def bind(self, chart: Json, index: int) -> Json:
-        """A chart with one solution's columns in place of its references."""
+        """A chart whose traces have one solution's columns in place of their references."""
 
         def filled(value: Any) -> Any:
             if not (isinstance(value, dict) and "table" in value):
@@ -46,6 +62,6 @@ class Series:
 
 
 def _pack(table: NDArray[Any]) -> Json:
-    kind = "<f8" if table.dtype.kind == "f" else "<u2"
-    packed = zlib.compress(table.astype(kind).tobytes(), level=1)
-    return {"shape": table.shape, "whole": kind == "<u2", "bytes": base64.b64encode(packed).decode()}
+    kind = f"f{table.itemsize}" if table.dtype.kind == "f" else "u2"
+    packed = zlib.compress(table.astype(f"<{kind}").tobytes(), level=1)
+    return {"shape": table.shape, "kind": kind, "bytes": base64.b64encode(packed).decode()}

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deed.decision import labels
-from deed.model import formulas
+from deed.decision import binding, labels
 from deed.model.arrays import Floats, Ints
 from deed.model.scenario import Scenario
 from deed.report.charts import style
@@ -29,7 +28,7 @@ def layers(scenario: Scenario, output: Floats) -> list[Layer]:
     """One layer for each unit. Where units outnumber the colours: bands of like cost and about equal energy."""
     if not is_grouped(scenario):
         return [Layer(name, np.array([unit]), style.FILLS[unit]) for unit, name in enumerate(scenario.unit_names)]
-    full = [float(formulas.cost_rate(unit, np.array(unit.p_max))) / (unit.p_max or 1) for unit in scenario.units]
+    full = [binding.full_load_cost(unit) for unit in scenario.units]
     costs, level = np.unique(np.round(full, 6), return_inverse=True)
     energy = np.bincount(level, output.sum(axis=0) + 1e-9)
     middle = (energy.cumsum() - energy / 2) / energy.sum()
@@ -40,13 +39,8 @@ def layers(scenario: Scenario, output: Floats) -> list[Layer]:
         span = "–".join(dict.fromkeys(labels.short(cost, 3) for cost in costs[band == number][[0, -1]]))
         names = [scenario.units[unit].name for unit in units]
         who = ", ".join(names) if len(names) <= 2 else labels.count(len(names), "unit")
-        stack.append(
-            Layer(
-                f"{who} at {span} {scenario.currency or 'per '}{'/' * bool(scenario.currency)}MWh",
-                units,
-                style.ORDERED[number],
-            )
-        )
+        price = f"{span} {scenario.currency}".rstrip()
+        stack.append(Layer(f"{who} at {price} per MWh", units, style.ORDERED[number]))
     return stack
 
 
@@ -64,10 +58,29 @@ def dispatch_chart(scenario: Scenario, series: Series, recommended: int) -> Json
     else:
         columns = series.add("output", series.output)
     data = [stacked(scenario, layer.name, ref, layer.colour) for layer, ref in zip(stack, columns, strict=True)]
-    data.append(
-        style.line("Demand", demand.tolist(), style.INK, mode="lines+markers" if len(demand) <= 48 else "lines")
-    )
+    if binding.curtailable(scenario).any():
+        unused = series.column("curtailed", binding.curtailed(scenario, series.output).sum(axis=-1))
+        data.append(_hatched(stacked(scenario, "Curtailed", unused, style.GRID)))
+    lines = [style.line("Demand", demand.tolist(), style.INK, mode="lines+markers" if len(demand) <= 48 else "lines")]
     if scenario.losses:
-        (needed,) = series.add("needed", (demand + formulas.losses_mw(scenario, series.output))[..., None])
-        data.append(style.line("Demand + losses", needed, style.INK, "dot", 1.5))
-    return style.power_chart(scenario, data, "Output (MW)", barmode="stack", bargap=0.12)
+        lines.append(
+            style.line("Demand + losses", series.column("needed", demand + series.losses), style.INK, "dot", 1.5)
+        )
+    if scenario.periods == 1:
+        return _on_its_side(data, lines)
+    return style.power_chart(scenario, data + lines, "Output (MW)", barmode="stack", bargap=0.12)
+
+
+def _hatched(layer: Json) -> Json:
+    pattern = {"shape": "/", "fgcolor": style.MUTED, "bgcolor": "#fff", "size": 5}
+    return layer | ({"marker": {"pattern": pattern}} if layer["type"] == "bar" else {"fillpattern": pattern})
+
+
+def _on_its_side(bars: list[Json], lines: list[Json]) -> Json:
+    """One period is one bar, with the demand as a stroke across it."""
+    data = [{**bar, "x": bar["y"], "y": [0], "orientation": "h", "hoverinfo": "name+x"} for bar in bars]
+    for line, colour in zip(lines, (style.INK, style.RED), strict=False):
+        marker = {"symbol": "line-ns", "size": 56, "line": {"width": 2, "color": colour}}
+        data.append({**line, "x": line["y"], "y": [0], "mode": "markers", "marker": marker, "hoverinfo": "name+x"})
+    xaxis = style.axis("Output (MW)", rangemode="tozero", hoverformat=",.2f")
+    return style.chart(data, xaxis, {"visible": False, "range": [-0.6, 0.6]}, barmode="stack", hovermode="closest")

@@ -1,7 +1,6 @@
 """What all charts share: colours, axes and safe labels."""
 
 import html
-import re
 from typing import Any
 
 from deed.decision import labels
@@ -19,7 +18,6 @@ DASHES = ("solid", "dash", "dot", "dashdot")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "cross", "x")
 
 _FONT = "system-ui, -apple-system, 'Segoe UI', Inter, Roboto, sans-serif"
-_DATE_AND_TIME = re.compile(r"(\S*\d\S*?)[ T](\d{1,2}:\d\d.*)")
 
 
 def text(label: str) -> str:
@@ -32,6 +30,7 @@ def axis(title: str, **more: Any) -> Json:
         "title": {"text": text(title), "standoff": 8, "font": {"size": 12, "color": MUTED}},
         "gridcolor": GRID,
         "zeroline": False,
+        "ticklabelstandoff": 3,
         "automargin": True,
         "separatethousands": True,
         "exponentformat": "none",
@@ -47,23 +46,15 @@ def period_axis(scenario: Scenario, ticks: int = 12) -> Json:
     periods, title = scenario.periods, f"Period ({labels.short(scenario.period_minutes)} min each)"
     more: Json = {}
     if scenario.timestamps:
-        title, names = _stamps(scenario.timestamps)
+        date, stamps = labels.split_stamps(scenario.timestamps)
+        title = f"Time on {date}" if date else "Time"
+        names = ("<br>".join(map(text, reversed(parts))) for parts in stamps)
         more["labelalias"] = {str(period): name for period, name in enumerate(names, start=1)}
         ticks = (ticks + 1) // 2
     steps = (1, 2, 3, 4, 6, 8, 12, 16, 24, 48, 96)
     step = next((step for step in steps if periods <= step * ticks), 24 * -(-periods // (24 * ticks)))
     more |= {"tick0": 1, "dtick": step, "tickformat": "d", "hoverformat": "d", "ticks": "outside", "tickcolor": GRID}
     return axis(title, range=[0.5, periods + 0.5], showgrid=False, **more)
-
-
-def _stamps(timestamps: tuple[str, ...]) -> tuple[str, list[str]]:
-    """An axis title and tick labels. A date that all periods share moves to the title."""
-    parts = [match.groups() for stamp in timestamps if (match := _DATE_AND_TIME.fullmatch(stamp))]
-    if len(parts) < len(timestamps):
-        return "Time", [text(stamp) for stamp in timestamps]
-    if len({date for date, _ in parts}) == 1:
-        return f"Time on {parts[0][0]}", [text(time) for _, time in parts]
-    return "Time", [f"{text(time)}<br>{text(date)}" for date, time in parts]
 
 
 def over_periods(name: str, values: Any, **more: Any) -> Json:

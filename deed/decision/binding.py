@@ -1,0 +1,96 @@
+"""The limits that a schedule sits on, and the clean power that it leaves unused."""
+
+from enum import IntFlag
+
+import numpy as np
+
+from deed.model import formulas
+from deed.model.arrays import Flags, Floats, Ints
+from deed.model.fields import spread
+from deed.model.scenario import Scenario
+from deed.model.unit import Unit
+
+# Wider than the audit's tolerance, as a solver stops just short of a limit.
+NEAR_MW = 1e-4
+
+
+class Limit(IntFlag):
+    MAXIMUM = 1
+    MINIMUM = 2
+    ZONE_EDGE = 4
+    RAMP_UP = 8
+    RAMP_DOWN = 16
+    OFFLINE = 32
+
+
+LIMIT_NAMES = {
+    Limit.MAXIMUM: "at maximum",
+    Limit.MINIMUM: "at minimum",
+    Limit.ZONE_EDGE: "at a zone’s edge",
+    Limit.RAMP_UP: "at ramp-up limit",
+    Limit.RAMP_DOWN: "at ramp-down limit",
+    Limit.OFFLINE: "offline",
+}
+
+
+def unit_limits(scenario: Scenario, output: Floats) -> Ints:
+    """A sum of `Limit`s for each of outputs (…, periods, units). A ramp counts in the period that it leads into."""
+    units = scenario.units
+    at_most = output >= scenario.ceiling() - NEAR_MW
+    at_least = (output <= np.array([unit.p_min for unit in units]) + NEAR_MW) & ~at_most
+    at_edge = np.zeros(output.shape, dtype=bool)
+    for index, unit in enumerate(units):
+        for edge in (edge for zone in unit.prohibited_zones for edge in zone):
+            at_edge[..., index] |= np.abs(output[..., index] - edge) <= NEAR_MW
+    marks = at_most * Limit.MAXIMUM.value + at_least * Limit.MINIMUM.value
+    marks += (at_edge & ~at_most & ~at_least) * Limit.ZONE_EDGE.value
+    rise, fall = np.array([(unit.ramp_up, unit.ramp_down) for unit in units], dtype=float).T * scenario.hours
+    for step in _steps(scenario, output):
+        marks |= (step >= rise - NEAR_MW) * Limit.RAMP_UP.value | (-step >= fall - NEAR_MW) * Limit.RAMP_DOWN.value
+    return np.where(scenario.online(), marks, Limit.OFFLINE.value)
+
+
+def _steps(scenario: Scenario, output: Floats) -> list[Floats]:
+    """Changes of output; NaN where no ramp limit applies. Period 1 can follow both the last and an initial output."""
+    linked = np.roll(scenario.online(), 1, axis=0)
+    linked[0] &= scenario.cyclic and scenario.periods > 1
+    before = np.full(linked.shape, np.nan)
+    before[0] = np.array([unit.initial_output for unit in scenario.units], dtype=float)
+    steps = [np.where(linked, output - np.roll(output, 1, axis=-2), np.nan)]
+    return steps if np.isnan(before[0]).all() else [*steps, output - before]
+
+
+def system_limits(scenario: Scenario, output: Floats, flows: Floats | None) -> dict[str, Flags]:
+    """Whether the reserve and each tie line bind, by period, under the words that say so."""
+    limits = {}
+    if scenario.reserve is not None:
+        required = spread(scenario.reserve, scenario.periods)
+        limits["reserve just met"] = (formulas.reserve_mw(scenario, output) <= required + NEAR_MW) & (required > 0)
+    for index, line in enumerate(scenario.tie_lines if flows is not None else ()):
+        full = np.abs(np.asarray(flows)[..., index]) >= line.limit - NEAR_MW
+        words = f"line {line.name} full"
+        limits[words] = full | limits.get(words, False)
+    return limits
+
+
+def full_load_cost(unit: Unit) -> float:
+    """Money per MWh at `p_max`."""
+    return float(formulas.cost_rate(unit, np.array(unit.p_max))) / (unit.p_max or 1)
+
+
+def curtailable(scenario: Scenario) -> Flags:
+    """Wind and sun, as against a derated plant: units with `available` that emit nothing and undercut the others."""
+    weather = np.array([unit.available is not None and not _emits(unit) for unit in scenario.units])
+    if not weather.any():
+        return weather
+    costs = np.array([full_load_cost(unit) for unit in scenario.units])
+    return np.asarray(weather & (costs <= costs[~weather & (costs > 0)].min(initial=np.inf)))
+
+
+def _emits(unit: Unit) -> bool:
+    return any(formulas.curve_rate(curve, np.array(unit.p_max)) for curve in (unit.emission, *unit.pollutants.values()))
+
+
+def curtailed(scenario: Scenario, output: Floats) -> Floats:
+    """MW of wind and sun left unused, in the shape of `output`."""
+    return np.asarray((scenario.ceiling() - output).clip(0) * curtailable(scenario))

@@ -1,0 +1,90 @@
+"""What holds for the whole system in each period: prices, tie flows, reserve, and a re-dispatch's changes."""
+
+from itertools import cycle
+
+import numpy as np
+
+from deed.model import formulas
+from deed.model.arrays import Floats
+from deed.model.fields import spread
+from deed.model.result import Redispatch, ResultData
+from deed.model.scenario import Scenario
+from deed.report import pricing, sentences
+from deed.report.charts import style
+from deed.report.series import Json, Series
+
+
+def price_columns(result: ResultData, series: Series) -> list[tuple[str, Json]]:
+    """Each area's price and the reserve's, by name. They are NaN for a solution that has no prices."""
+    scenario, priced = result.scenario, [solution.prices for solution in result.solutions]
+    if not any(priced):
+        return []
+    names = [f"Price in {area.name}" for area in scenario.areas] or ["Price"]
+    table = np.full((len(priced), scenario.periods, len(names) + 1), np.nan)
+    for rows, prices in zip(table, priced, strict=True):
+        if prices:
+            rows[:, :-1] = prices.energy.reshape(scenario.periods, -1)
+            rows[:, -1] = np.nan if prices.reserve is None else prices.reserve
+    if scenario.reserve is not None:
+        names.append("Reserve price")
+    return list(zip(names, series.add("prices", table), strict=False))
+
+
+def price_chart(result: ResultData, columns: list[tuple[str, Json]], series: Series) -> Json:
+    scenario = result.scenario
+    chart = style.power_chart(scenario, _lines(scenario, columns), "", showlegend=len(columns) > 1)
+    units = (f" ({pricing.price_measure(scenario, s.prices)})" if s.prices else "" for s in result.solutions)
+    chart["layout"]["yaxis"]["title"]["text"] = series.say("price axis", (style.text(f"Price{u}") for u in units))
+    return chart
+
+
+def flow_chart(scenario: Scenario, series: Series) -> Json:
+    names = [line.name for line in scenario.tie_lines]
+    data = _lines(scenario, list(zip(names, series.add("flows", series.flows), strict=True)))
+    edges = [
+        {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+        | {"line": {"color": trace["line"]["color"], "width": 1, "dash": "dot"}}
+        for line, trace, flow in zip(scenario.tie_lines, data, series.flows.T, strict=True)
+        for level in (line.limit, -line.limit)
+        # A limit far beyond every flow would only squeeze the picture.
+        if line.limit <= 3 * np.abs(flow).max()
+    ]
+    return style.power_chart(scenario, data, "Flow (MW)", shapes=edges)
+
+
+def reserve_chart(scenario: Scenario, series: Series) -> Json:
+    held = series.column("reserve", formulas.reserve_mw(scenario, series.output))
+    required = spread(scenario.reserve or 0.0, scenario.periods).tolist()
+    data = [*_lines(scenario, [("Held", held)]), style.line("Required", required, style.INK, "dash", 1.5)]
+    return style.power_chart(scenario, data, "Spinning reserve (MW)")
+
+
+def change_chart(result: ResultData, earlier: Redispatch) -> Json:
+    """New less old output: the most moved units by name, and the others' rises and falls together."""
+    scenario, shift = result.scenario, result.best.output - earlier.previous_output
+    moved = [scenario.unit_names.index(name) for name, _ in sentences.moves(result)]
+    named = moved if len(moved) <= len(style.FILLS) else moved[: len(style.FILLS) - 2]
+    columns: list[tuple[str, Floats]] = [(scenario.units[unit].name, shift[:, unit]) for unit in named]
+    if others := moved[len(named) :]:
+        rest = shift[:, others]
+        columns += [("Others, up", rest.clip(min=0).sum(axis=1)), ("Others, down", rest.clip(max=0).sum(axis=1))]
+    # In a small fleet each unit keeps the colour that it has in the stack.
+    colours = [style.FILLS[unit] for unit in named] if len(scenario.units) <= len(style.FILLS) else style.FILLS
+    data = [
+        style.over_periods(name, values.tolist(), type="bar", marker={"color": colour})
+        for (name, values), colour in zip(columns, colours, strict=False)
+    ]
+    past = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "x0": 0.5, "x1": earlier.from_period - 0.5}
+    past |= {"fillcolor": style.GRID, "line": {"width": 0}, "layer": "below", "label": {"text": "Held"}}
+    shapes = [past] if earlier.from_period > 1 else []
+    return style.power_chart(scenario, data, "Change in output (MW)", barmode="relative", bargap=0.12, shapes=shapes)
+
+
+def _lines(scenario: Scenario, columns: list[tuple[str, Json]]) -> list[Json]:
+    """Lines that differ in dash and symbol as well as in colour."""
+    mode = "lines+markers" if scenario.periods <= 48 else "lines"
+    looks = zip(columns, cycle(style.LINES), cycle(style.DASHES), cycle(style.SYMBOLS), strict=False)
+    return [
+        style.line(name, values, colour, dash, mode=mode, marker={"symbol": symbol})
+        for (name, values), colour, dash, symbol in looks
+    ]

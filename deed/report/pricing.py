@@ -1,0 +1,70 @@
+"""Marginal prices and abatement costs, in words."""
+
+import numpy as np
+
+from deed.decision import labels
+from deed.decision.abatement import Abatement, abatement
+from deed.decision.landmarks import column, traded
+from deed.model.result import Prices, ResultData
+from deed.model.scenario import Scenario
+
+
+def abatements(result: ResultData) -> dict[str, Abatement]:
+    """For each objective that this front trades against cost."""
+    if "cost" not in result.scenario.objective_names:
+        return {}
+    curves = {name: abatement(column(result, "cost"), column(result, name)) for name in traded(result.scenario)}
+    return {name: curve for name, curve in curves.items() if np.isfinite(curve.marginal).any()}
+
+
+def next_unit(scenario: Scenario, total: str, curve: Abatement, index: int) -> str:
+    """What going further costs from one solution of a front of two objectives."""
+    words = []
+    if np.isfinite(average := curve.average[index]):
+        words.append(f"That averages {labels.rate(scenario, total, average)} avoided.")
+    if curve.avoided[index] == curve.avoided.max():
+        words.append(f"No schedule here has less {labels.noun(total)}.")
+    elif np.isfinite(marginal := curve.marginal[index]):
+        words.append(f"Cutting further costs about {labels.rate(scenario, total, marginal)}.")
+    return " ".join(words)
+
+
+def _counted_in(prices: Prices) -> str | None:
+    """The total whose unit the prices are in, if any."""
+    used = {name: weight for name, weight in prices.weights.items() if weight}
+    if used.get("cost") == 1:
+        return "cost"
+    return next(iter(used)) if list(used.values()) == [1] else None
+
+
+def price_measure(scenario: Scenario, prices: Prices) -> str:
+    total = _counted_in(prices)
+    return f"{labels.measure(scenario, total) if total else 'weighted sum'} per MWh"
+
+
+def _priced_amount(scenario: Scenario, prices: Prices, value: float) -> str:
+    total = _counted_in(prices)
+    return labels.amount(scenario, total, value, 4) if total else labels.short(value, 4)
+
+
+def price_range(scenario: Scenario, prices: Prices) -> list[str]:
+    """What one more MWh adds, from the least to the most."""
+    known = prices.energy[np.isfinite(prices.energy)]
+    if not known.size:
+        return []
+    low, high = (_priced_amount(scenario, prices, end) for end in (known.min(), known.max()))
+    span = low if low == high else f"between {low} and {high}"
+    return [f"One more MWh of demand adds {span} to {labels.weighted_sum(prices.weights, 3)}."]
+
+
+def cap_prices(scenario: Scenario, prices: Prices) -> list[str]:
+    """What loosening each cap would save."""
+    words = []
+    for name, saving in prices.caps.items():
+        limit = "budget" if name == "cost" else f"cap on {labels.noun(name)}"
+        if saving > 1e-9:
+            step, saved = labels.amount(scenario, name, 1), _priced_amount(scenario, prices, saving)
+            words.append(f"Raising the {limit} by {step} saves about {saved}.")
+        elif np.isfinite(saving):
+            words.append(f"Raising the {limit} a little saves nothing.")
+    return words

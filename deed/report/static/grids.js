@@ -1,0 +1,159 @@
+// The tables that grids.py describes. A user's text only ever goes into textContent or an attribute.
+
+const grids = page.grids;
+const periodCount = grids.periods.length;
+const everyUnit = range(0, grids.units.length);
+const MOST_COLUMNS = 12;
+const MOST_CELLS = 12000;
+const unitsAcross = grids.units.length <= MOST_COLUMNS;
+const longest = unitsAcross ? 200 : Math.min(100, Math.max(25, MOST_CELLS / grids.units.length));
+const periodsPerPage = periodCount <= longest ? periodCount : 24 * Math.floor(longest / 24);
+const offline = grids.limits.find((limit) => !limit.sign)?.bit ?? 0;
+const formats = range(0, 7).map(
+  (places) => new Intl.NumberFormat("en-US", { minimumFractionDigits: places, maximumFractionDigits: places }),
+);
+
+function figure(value, places) {
+  if (!Number.isFinite(value)) return "–";
+  return formats[places].format(Math.abs(value) < 0.5 * 10 ** -places ? 0 : value);
+}
+
+function element(tag, text = "", attributes = {}) {
+  const made = document.createElement(tag);
+  made.textContent = text;
+  for (const [name, value] of Object.entries(attributes)) if (value) made.setAttribute(name, value);
+  return made;
+}
+
+// `columns` are { title, cell(row), kind }; a cell is a text, or [text, attributes].
+function grid(corner, rows, rowTitle, columns) {
+  const table = element("table");
+  const head = table.createTHead().insertRow();
+  head.append(element("th", corner, { scope: "col", class: "text" }));
+  for (const { title, kind } of columns) head.append(element("th", title, { scope: "col", class: kind }));
+  const body = table.createTBody();
+  for (const row of rows) {
+    const line = body.appendChild(element("tr"));
+    line.append(element("th", rowTitle(row), { scope: "row", class: "text" }));
+    for (const { cell, kind } of columns) {
+      const [text, attributes] = [cell(row)].flat();
+      line.append(element("td", text, { class: kind, ...attributes }));
+    }
+  }
+  const frame = element("div", "", { class: rows.length > 30 ? "scroll tall" : "scroll", tabindex: "0" });
+  frame.append(table);
+  return frame;
+}
+
+function show(id, ...frames) {
+  const { scrollTop = 0, scrollLeft = 0 } = byId(id).firstElementChild ?? {};
+  byId(id).replaceChildren(...frames);
+  if (scrollTop || scrollLeft) frames[0].scrollTo(scrollLeft, scrollTop);
+}
+
+// The same cells, with rows and columns exchanged.
+function turned(corner, rows, rowTitle, columns) {
+  const cell = (row) => (column) => {
+    const [text, attributes] = [column.cell(row)].flat();
+    return [text, { class: column.kind, ...attributes }];
+  };
+  return grid(corner, columns, (column) => column.title, rows.map((row) => ({ title: rowTitle(row), cell: cell(row) })));
+}
+
+function numbers({ title, values, places }, solution) {
+  const column = columnOf(values, solution);
+  const largest = column.reduce((most, value) => Math.max(most, Math.abs(value) || 0), 0);
+  return { title, cell: (row) => figure(column[row], places ?? (largest < 10 ? 4 : 2)) };
+}
+
+const periodTitle = (period) => grids.periods[period];
+const limitsIn = (marks) => grids.limits.filter((limit) => marks & limit.bit);
+const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+function fuelOf(solution, period, unit) {
+  if (!grids.fuels[unit].length || rowOf("limits", solution, period)[unit] & offline) return "";
+  return grids.fuels[unit][rowOf("fuel", solution, period)[unit]];
+}
+
+// Paper gets every period, unless that would be a book.
+function shownPeriods(first) {
+  if (isPrinting() && periodCount * (grids.units.length + 10) <= MOST_CELLS) return range(0, periodCount);
+  return range(first, Math.min(first + periodsPerPage, periodCount));
+}
+
+function showSchedule(solution, first) {
+  const outputs = everyUnit.map((unit) => ({
+    title: grids.units[unit],
+    cell(period) {
+      const marks = rowOf("limits", solution, period)[unit];
+      if (marks & offline) return ["off", { class: "off" }];
+      const limits = limitsIn(marks);
+      const attributes = {
+        "data-sign": limits.map((limit) => limit.sign).join(""),
+        "data-fuel": fuelOf(solution, period, unit),
+        title: limits.map((limit) => limit.name).join(", "),
+      };
+      return [figure(rowOf("output", solution, period)[unit], grids.places), attributes];
+    },
+  }));
+  const sums = grids.balance.map((sum) => ({ ...numbers({ ...sum, places: grids.places }, solution), kind: "sum" }));
+  const periods = shownPeriods(first);
+  if (unitsAcross) return show("schedule-table", grid(grids.periodTitle, periods, periodTitle, [...outputs, ...sums]));
+  const width = isPrinting() ? MOST_COLUMNS : periods.length;
+  const blocks = range(0, periods.length, width).map((start) => periods.slice(start, start + width));
+  show("schedule-table", ...blocks.map((block) => turned("Unit", block, periodTitle, [...sums, ...outputs])));
+}
+
+function bindingWords(solution) {
+  const system = grids.systemLimits.map(({ name, binds }) => ({ name, binds: columnOf(binds, solution) }));
+  return (period) => {
+    const marks = rowOf("limits", solution, period);
+    const words = system.filter(({ binds }) => binds[period]).map(({ name }) => name);
+    for (const { bit, name } of grids.limits) {
+      const units = everyUnit.filter((unit) => marks[unit] & bit).map((unit) => grids.units[unit]);
+      const few = units.length <= (unitsAcross ? MOST_COLUMNS : 3);
+      if (units.length) words.push(`${few ? units.join(", ") : `${units.length} units`} ${name}`);
+    }
+    return words.join("; ") || "none";
+  };
+}
+
+// With one period, its figures run down the page.
+function byPeriod(corner, first, columns) {
+  if (periodCount === 1) return turned(corner, [0], () => "Value", columns);
+  return grid(grids.periodTitle, shownPeriods(first), periodTitle, columns);
+}
+
+function showPeriods(solution, first) {
+  show("period-table", byPeriod("The system", first, grids.byPeriod.map((column) => numbers(column, solution))));
+}
+
+function showMargins(solution, first) {
+  const unit = page.words["price unit"][solution];
+  const prices = (unit ? grids.prices : []).map((price) => numbers({ ...price, title: `${price.title} (${unit})` }, solution));
+  const binding = { title: "Limits that bind", cell: bindingWords(solution), kind: periodCount > 1 ? "text" : "words" };
+  show("margin-table", byPeriod("At the margin", first, [...prices, binding]));
+}
+
+function showUnits(solution) {
+  const periods = range(0, periodCount);
+  const columns = grids.byUnit.map((column) => numbers(column, solution));
+  if (tables.has("fuel")) {
+    const burnt = (unit) => new Set(periods.map((period) => fuelOf(solution, period, unit)).filter(Boolean));
+    columns.push({ title: "Fuel burnt", cell: (unit) => [...burnt(unit)].join(", ") });
+  }
+  const limits = (unit) => {
+    const marks = columnOf({ table: "limits", column: unit }, solution);
+    const counts = grids.limits.map(({ bit, name }) => [name, marks.filter((mark) => mark & bit).length]);
+    const words = counts.filter(([, count]) => count).map(([name, count]) => (periodCount > 1 ? `${count} ${name}` : name));
+    return sentence(words.join(", "));
+  };
+  columns.push({ title: periodCount > 1 ? "Periods at a limit" : "Limit", cell: limits, kind: "text" });
+  show("unit-table", grid("Unit", everyUnit, (unit) => grids.units[unit], columns));
+}
+
+function scheduleCsv(solution) {
+  const line = (end, period) =>
+    [period + 1, ...rowOf("output", solution, period), ...rowOf("flows", solution, period), end].join(",");
+  return grids.download.header + grids.download.rowEnds.map(line).join("");
+}

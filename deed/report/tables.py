@@ -1,0 +1,64 @@
+"""Tables of finished text, which a page and the terminal can both show."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from deed.decision import labels
+from deed.decision.landmarks import landmarks
+from deed.model.audit import Audit
+from deed.model.result import ResultData
+from deed.report import sentences
+
+_RULES = {
+    "balance": "Output meets demand and losses",
+    "p_min": "No unit is below its minimum",
+    "p_max": "No unit is above its maximum, or what is available",
+    "offline": "Offline units give nothing",
+    "zone": "No unit is inside a prohibited zone",
+    "ramp_up": "No unit rises faster than it can",
+    "ramp_down": "No unit falls faster than it can",
+    "reserve": "The spinning reserve is held",
+    "tie_line": "No tie line is overloaded",
+    "cap": "The pollutants’ caps are kept",
+}
+
+
+class Table(NamedTuple):
+    """The first `text_columns` are words, and the others numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1
+
+
+def landmark_table(result: ResultData) -> Table:
+    names, marks = sentences.shown_totals(result), landmarks(result)
+    rows = [
+        [mark.name, str(mark.solution), *(labels.figure(result.solutions[mark.solution].totals[n]) for n in names)]
+        for mark in marks
+    ]
+    headings = (labels.heading(result.scenario, name) for name in names)
+    return Table([labels.count(len(result.solutions), "schedule"), "Index", *headings], rows)
+
+
+def bound_table(result: ResultData) -> Table:
+    rows = [
+        [
+            labels.weighted_sum(bound.weights, 4),
+            labels.number(min(solution.value(bound.weights) for solution in result.solutions)),
+            labels.number(bound.lower_bound),
+            labels.percent_up(result.gap_of(bound)),
+        ]
+        for bound in sentences.proven_bounds(result)
+    ]
+    return Table(["Weighting", "Best here", "Proven lower bound", "Gap"], rows)
+
+
+def audit_table(verdict: Audit) -> Table:
+    """For a schedule that passed."""
+    rows = [
+        [words, "Passed", "" if rule == "cap" else f"{verdict.worst_excess[rule]:.9f}"]
+        for rule, words in _RULES.items()
+        if rule in verdict.worst_excess
+    ]
+    return Table(["Rule", "Verdict", "Largest excess in the recommended schedule (MW)"], rows, 2)
