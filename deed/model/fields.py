@@ -1,13 +1,30 @@
 """The kinds of value that a scenario is made of."""
 
 import math
-from typing import Annotated, Any
+import reprlib
+from collections.abc import Iterable, Mapping
+from datetime import date, time
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from deed.model.arrays import Floats
 from deed.model.errors import FieldError
+
+# Each lies far beyond real use. Past it, a scenario is refused at once.
+MAX_UNITS = 5_000
+MAX_PERIODS = 110_000
+MAX_CELLS = 10_000_000  # units × periods
+MAX_AREAS = 16
+MAX_TIE_LINES = 200
+MAX_POLLUTANTS = 16
+MAX_PAIRS = 1_000  # points of a curve, or zones of a unit
+MAX_FUELS = 50
+MAX_VALVE_POINTS = 5_000
+MAX_NAME_LENGTH = 200
+MAX_MW = 1e9
+MAX_MAGNITUDE = 1e15  # of any other number, and of a curve within its unit's limits
 
 
 class Section(BaseModel):
@@ -24,39 +41,56 @@ def _plain(value: Any) -> Any:
 
 
 def _amount(value: Any, *path: int) -> float:
-    value = _plain(value)
+    value = value if type(value) is float else _plain(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
-        raise FieldError(f"must be a number, not {value!r}", *path)
-    if not (math.isfinite(value) and value >= 0):
+        raise FieldError("has no value" if value is None else f"must be a number, not {reprlib.repr(value)}", *path)
+    if not 0 <= value < math.inf:
         raise FieldError(f"must be a finite number, 0 or more, not {value}", *path)
+    if value > MAX_MW:
+        raise FieldError(f"is above the limit of {MAX_MW:g} MW", *path)
     return float(value)
 
 
 def _switch(value: Any, *path: int) -> int:
     if _plain(value) not in (0, 1):
-        raise FieldError(f"must be 0 or 1, not {value!r}", *path)
+        raise FieldError(f"must be 0 or 1, not {reprlib.repr(value)}", *path)
     return int(value)
 
 
-def _series_of(read: Any) -> BeforeValidator:
+def _series_of(read: Any, entry: Any) -> BeforeValidator:
     def validate(value: Any) -> Any:
         value = _plain(value)
         if not isinstance(value, list | tuple):
             return read(value)
         if not value:
             raise FieldError("is an empty list; give one number, or one for each period")
+        if len(value) > MAX_PERIODS:
+            raise FieldError(f"has {len(value):,} periods; the limit is {MAX_PERIODS:,}")
         return tuple(read(item, index) for index, item in enumerate(value))
 
-    return BeforeValidator(validate)
+    return BeforeValidator(validate, json_schema_input_type=entry | Annotated[list[entry], Field(min_length=1)])
 
 
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False), BeforeValidator(_plain)]
-Amount = Annotated[Number, Field(ge=0)]
-Positive = Annotated[Number, Field(gt=0)]
-Name = Annotated[str, Field(min_length=1)]
-Series = Annotated[float | tuple[float, ...], _series_of(_amount)]
-Switches = Annotated[int | tuple[int, ...], _series_of(_switch)]
-Pairs = Annotated[tuple[tuple[Number, Number], ...], BeforeValidator(_plain)]
+def _labels(value: Any) -> Any:
+    """Dates and times, from Python or pandas, as text."""
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        return value
+    return [str(item) if isinstance(item, date | time | np.datetime64) else _plain(item) for item in value]
+
+
+def _number(**bounds: Any) -> Any:
+    return Field(strict=True, allow_inf_nan=False, **bounds)
+
+
+Number = Annotated[float, _number(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE), BeforeValidator(_plain)]
+Amount = Annotated[float, _number(ge=0, le=MAX_MAGNITUDE), BeforeValidator(_plain)]
+Power = Annotated[float, _number(ge=0, le=MAX_MW), BeforeValidator(_plain)]
+Positive = Annotated[float, _number(ge=1e-3, le=1e6), BeforeValidator(_plain)]
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)]
+Labels = Annotated[tuple[Name, ...], BeforeValidator(_labels)]
+Series = Annotated[float | tuple[float, ...], _series_of(_amount, Power)]
+Switches = Annotated[int | tuple[int, ...], _series_of(_switch, Literal[0, 1] | bool)]
+Pairs = Annotated[tuple[tuple[Number, Number], ...], Field(max_length=MAX_PAIRS), BeforeValidator(_plain)]
 Vector = Annotated[tuple[Number, ...], BeforeValidator(_plain)]
 Matrix = Annotated[tuple[Vector, ...], BeforeValidator(_plain)]
 

@@ -8,7 +8,23 @@ from pydantic import Field, StrictBool, model_validator
 
 from deed.model.arrays import Flags, Floats
 from deed.model.errors import FieldError
-from deed.model.fields import Amount, Matrix, Name, Number, Positive, Section, Series, Vector, spread
+from deed.model.fields import (
+    MAX_AREAS,
+    MAX_CELLS,
+    MAX_POLLUTANTS,
+    MAX_TIE_LINES,
+    MAX_UNITS,
+    Amount,
+    Labels,
+    Matrix,
+    Name,
+    Number,
+    Positive,
+    Section,
+    Series,
+    Vector,
+    spread,
+)
 from deed.model.unit import Unit
 
 # Totals that deed names itself, so that no pollutant may.
@@ -30,7 +46,7 @@ class Area(Section):
     """A part of the system with a demand of its own."""
 
     name: Name = Field(description="A label.")
-    demand: Series = Field(description="MW.")
+    demand: Series = Field(description="A series, in MW.")
 
 
 class TieLine(Section):
@@ -63,20 +79,25 @@ class Scenario(Section):
     currency: str = Field("", description="A label for money.")
     emission_unit: str = Field("", description="A label for the mass of `emission`.")
     period_minutes: Positive = Field(60.0, description="The length of a period.")
-    timestamps: tuple[str, ...] | None = Field(None, description="A label for each period.")
-    demand: Series | None = Field(None, description="MW. It sets the number of periods.")
+    timestamps: Labels | None = Field(
+        None, description="A label for each period. Without it, a table's times are taken."
+    )
+    demand: Series | None = Field(None, description="A series, in MW. It sets the number of periods.")
     cyclic: StrictBool = Field(False, description="Ramps also hold from the last period to the first.")
-    reserve: Series | None = Field(None, description="Spinning reserve required, MW.")
+    reserve: Series | None = Field(None, description="A series: the spinning reserve required, in MW.")
     losses: Losses | None = Field(None, description="Transmission losses.")
-    areas: tuple[Area, ...] = Field((), description="In place of `demand`.")
-    tie_lines: tuple[TieLine, ...] = Field((), description="Lines between areas.")
-    pollutants: tuple[Pollutant, ...] = Field((), description="Named pollutants.")
-    objectives: tuple[Name, ...] | None = Field(None, description="`cost`, `emission`, `losses` or pollutants.")
-    units: tuple[Unit, ...] = Field(min_length=1, description="The fleet.")
+    areas: tuple[Area, ...] = Field((), max_length=MAX_AREAS, description="In place of `demand`.")
+    tie_lines: tuple[TieLine, ...] = Field((), max_length=MAX_TIE_LINES, description="Lines between areas.")
+    pollutants: tuple[Pollutant, ...] = Field((), max_length=MAX_POLLUTANTS, description="Named pollutants.")
+    objectives: tuple[Name, ...] | None = Field(
+        None, description="Some of `cost`, `emission`, `losses` and the pollutants. Without it, all but `losses`."
+    )
+    units: tuple[Unit, ...] = Field(min_length=1, max_length=MAX_UNITS, description="The fleet.")
 
     @property
     def periods(self) -> int:
-        return max(np.size(area.demand) for area in self.areas) if self.areas else np.size(self.demand or 0)
+        demands = [area.demand for area in self.areas] or [self.demand or 0.0]
+        return max(len(demand) if isinstance(demand, tuple) else 1 for demand in demands)
 
     @property
     def hours(self) -> float:
@@ -163,13 +184,16 @@ class Scenario(Section):
 
     def _check_series(self) -> None:
         periods = self.periods
+        if periods * len(self.units) > MAX_CELLS:
+            raise FieldError(f"has {len(self.units):,} units × {periods:,} periods; the limit is {MAX_CELLS:,}")
         for path, values in self.series():
             if len(values) != periods:
                 raise FieldError(f"has {len(values)} values, but the demand has {periods}", *path)
         floor = self.online() * [unit.allowed_ranges[0][0] for unit in self.units]
         for period, index in np.argwhere(self.ceiling() < floor)[:1].tolist():
             fact = f"is below the unit's least output, {floor[period, index]:g} MW, in period {period + 1}"
-            raise FieldError(f"{fact}; set online to 0 there, or lower p_min", "units", index, "available")
+            entry = [period] if isinstance(self.units[index].available, tuple) else []
+            raise FieldError(f"{fact}; set online to 0 there, or lower p_min", "units", index, "available", *entry)
 
     def _check_losses(self) -> None:
         if self.losses is None:

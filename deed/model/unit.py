@@ -1,12 +1,25 @@
 """A generating unit and its curves."""
 
+import math
 from itertools import pairwise
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from deed.model.errors import FieldError
-from deed.model.fields import Amount, Name, Number, Pairs, Section, Series, Switches
+from deed.model.fields import (
+    MAX_FUELS,
+    MAX_MAGNITUDE,
+    MAX_VALVE_POINTS,
+    Amount,
+    Name,
+    Number,
+    Pairs,
+    Power,
+    Section,
+    Series,
+    Switches,
+)
 
 
 class Curve(Section):
@@ -31,10 +44,19 @@ class Curve(Section):
                 raise FieldError(f"must rise in MW, but {right[0]:g} follows {left[0]:g}", "points", index)
         return self
 
-    def require_cover(self, low: float, high: float, *path: str) -> None:
+    def require_usable(self, low: float, high: float, *path: str) -> None:
+        """The curve must have a value of sane size at every output from `low` to `high`."""
+        if not self._magnitude(low, high) <= MAX_MAGNITUDE:
+            fact = f"overflows between {low:g} and {high:g} MW: it or its slope passes {MAX_MAGNITUDE:g}"
+            raise FieldError(f"{fact}. Are its terms per unit, and not per MW?", *path)
         if self.points and (self.points[0][0] > low or self.points[-1][0] < high):
             span = f"{self.points[0][0]:.10g} to {self.points[-1][0]:.10g} MW"
             raise FieldError(f"covers {span}, but must cover {low:.10g} to {high:.10g} MW", *path, "points")
+
+    def _magnitude(self, low: float, high: float) -> float:
+        slopes = (abs(b[1] - a[1]) / (b[0] - a[0]) for a, b in pairwise(self.points or ()))
+        terms = (self.constant, self.linear, self.quadratic, self.cubic)
+        return max(slopes, default=sum(abs(term) * high**power for power, term in enumerate(terms)))
 
 
 class EmissionCurve(Curve):
@@ -42,6 +64,11 @@ class EmissionCurve(Curve):
 
     exp_scale: Number = Field(0.0, description="Adds `exp_scale` · exp(`exp_rate` · P) per hour.")
     exp_rate: Number = Field(0.0, description="Per MW.")
+
+    def _magnitude(self, low: float, high: float) -> float:
+        # exp() itself overflows a little above 700, however small the scale.
+        exponent = max(self.exp_rate * low, self.exp_rate * high) if self.exp_scale else 0.0
+        return math.inf if exponent > 600 else super()._magnitude(low, high) + abs(self.exp_scale) * math.exp(exponent)
 
 
 class ValvePoint(Section):
@@ -55,8 +82,8 @@ class OutputRange(Section):
     """A named range of output."""
 
     name: Name = Field(description="A label.")
-    p_min: Amount = Field(description="Least output, MW.")
-    p_max: Amount = Field(description="Greatest output, MW.")
+    p_min: Power = Field(description="Least output, MW.")
+    p_max: Power = Field(description="Greatest output, MW.")
 
     @model_validator(mode="after")
     def _check_range(self) -> Self:
@@ -73,7 +100,7 @@ class Fuel(OutputRange):
 
     @model_validator(mode="after")
     def _check_cost(self) -> Self:
-        self.cost.require_cover(self.p_min, self.p_max, "cost")
+        self.cost.require_usable(self.p_min, self.p_max, "cost")
         return self
 
 
@@ -82,17 +109,23 @@ class Unit(OutputRange):
 
     cost: Curve | None = Field(None, description="Money per hour.")
     valve_point: ValvePoint | None = Field(None, description="Ripple on the cost.")
-    fuels: tuple[Fuel, ...] = Field((), description="In place of `cost`. Where two meet, the cheaper burns.")
+    fuels: tuple[Fuel, ...] = Field(
+        (), max_length=MAX_FUELS, description="In place of `cost`. Where two meet, the cheaper burns."
+    )
     emission: EmissionCurve | None = Field(None, description="Mass per hour.")
     pollutants: dict[Name, EmissionCurve] = Field({}, description="A curve for each named pollutant.")
     prohibited_zones: Pairs = Field((), description="`[[low, high], …]`, MW. Edges are allowed.")
-    ramp_up: Amount | None = Field(None, description="MW/h.")
-    ramp_down: Amount | None = Field(None, description="MW/h.")
-    initial_output: Amount | None = Field(None, description="MW, just before period 1.")
-    reserve_max: Amount | None = Field(None, description="MW. The unit gives min(headroom, `reserve_max`).")
+    ramp_up: Amount | None = Field(None, description="The fastest rise, MW per hour.")
+    ramp_down: Amount | None = Field(None, description="The fastest fall, MW per hour.")
+    initial_output: Power | None = Field(None, description="MW just before period 1. Without it, period 1 is free.")
+    reserve_max: Amount | None = Field(
+        None, description="MW. The unit gives min(headroom, `reserve_max`). Without it, a unit with zones gives none."
+    )
     area: Name | None = Field(None, description="Its area's name.")
-    online: Switches = Field(1, description="0 or 1. Offline: no output, cost, emission or reserve.")
-    available: Series | None = Field(None, description="A ceiling on output, MW: wind, sun or a derate.")
+    online: Switches = Field(1, description="A series of 0 and 1. Offline: no output, cost, emission or reserve.")
+    available: Series | None = Field(
+        None, description="A series: a ceiling on output in MW, for wind, sun or a derate."
+    )
 
     @property
     def burns(self) -> tuple[Fuel, ...]:
@@ -133,9 +166,18 @@ class Unit(OutputRange):
     def _check_curves(self) -> Self:
         for key, curve in (("cost", self.cost), ("emission", self.emission)):
             if curve:
-                curve.require_cover(self.p_min, self.p_max, key)
+                curve.require_usable(self.p_min, self.p_max, key)
         for name, curve in self.pollutants.items():
-            curve.require_cover(self.p_min, self.p_max, "pollutants", name)
+            curve.require_usable(self.p_min, self.p_max, "pollutants", name)
+        return self
+
+    @model_validator(mode="after")
+    def _check_valves(self) -> Self:
+        ripples = [(fuel.valve_point, fuel.p_max - fuel.p_min) for fuel in self.burns]
+        count = sum(abs(valve.frequency) * span / math.pi for valve, span in ripples if valve and valve.amplitude)
+        if count > MAX_VALVE_POINTS:
+            fact = f"would make {count:,.0f} valve points; the limit is {MAX_VALVE_POINTS:,}"
+            raise FieldError(f"{fact}. The frequency is in radians per MW", "fuels" if self.fuels else "valve_point")
         return self
 
     @model_validator(mode="after")
