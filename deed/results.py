@@ -34,7 +34,7 @@ class Result(ResultData):
 
     def schedule_frame(self, index: int | None = None) -> "pd.DataFrame":
         """MW by period and unit, then the other columns of schedule.csv."""
-        return _frame(result_tables.schedule_table(self.scenario, self._solution(index)))
+        return _frame(result_tables.timetable(self.scenario, self._solution(index)))
 
     def unit_frame(self, index: int | None = None) -> "pd.DataFrame":
         """Each unit's energy, cost and emission over the horizon."""

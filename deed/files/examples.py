@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from deed.files.faults import choices
+from deed.files.scenario import load
+from deed.files.template import template_files
 from deed.model.errors import InputError
 
 _PACKAGE = Path(__file__).parent.parent
@@ -27,8 +29,10 @@ def example_path(name: str) -> Path:
     return paths[name]
 
 
-def example_files(name: str) -> dict[str, bytes]:
-    """The scenario, last, and the tables that it reads."""
+def example_files(name: str, workbook: bool = False) -> dict[str, str | bytes]:
+    """The scenario, last, and the tables that it reads; with `workbook`, all of them in one .xlsx file."""
     path = example_path(name)
+    if workbook:
+        return template_files(load(path), path.stem)
     tables = sorted(path.parent.glob("*.csv")) if path.parent != examples_folder() else []
     return {file.name: file.read_bytes() for file in (*tables, path)}

@@ -39,6 +39,9 @@ _OTHER_WORDS = {
     "p0": "initial_output",
     "ur": "ramp_up",
     "dr": "ramp_down",
+    "ramp": "ramp_up",
+    "path": "file",
+    "emissions": "emission",
 }
 
 
@@ -60,6 +63,11 @@ def choices(word: str, known: Iterable[str], kind: str) -> str:
     known = list(known)
     meant = suggestion(word, known)
     return f'did you mean "{meant}"?' if meant else f"the {kind} are {listing(known)}."
+
+
+def located(place: str, sentence: str) -> str:
+    """Data made in Python have no place to name."""
+    return f"{place}: {sentence}" if place else sentence
 
 
 def validated(model: type[_Model], data: Any, whole: str, locate: Locate = lambda _: "") -> _Model:
@@ -84,8 +92,7 @@ def _explain(error: ValidationError, model: type[BaseModel], data: Any, locate: 
     lines = []
     for fault in faults[:_MOST_SHOWN]:
         path, sentence = _describe(fault, model, data, whole)
-        place = locate(path)
-        lines.append(f"{place}: {sentence}" if place else sentence)
+        lines.append(located(locate(path), sentence))
     if len(faults) > _MOST_SHOWN:
         lines.append(f"There are {len(faults) - _MOST_SHOWN:,} more faults.")
     return InputError("\n".join(lines))
@@ -100,7 +107,10 @@ def _describe(fault: ErrorDetails, model: type[BaseModel], data: Any, whole: str
         key, holder = str(path[-1]), _subject(data, path[:-1]) or whole
         if key[:1].isdigit() and fault["input"] is None:
             return path, f'{holder} has a stray "{key}"; write numbers without commas, as in 1036 or 10.5.'
-        return path, f'{holder} has "{key}"; {choices(key, _keys(model, path[:-1]), "keys here")}'
+        keys = _keys(model, path[:-1])
+        if key in ("a", "b", "c") and "linear" in keys:
+            return path, f'{holder} has "{key}"; papers disagree on a, b and c, so write constant, linear or quadratic.'
+        return path, f'{holder} has "{key[:60]}"; {choices(key, keys, "keys here")}'
     if fault["type"] == "missing" and isinstance(path[-1], int):
         return path, f"{_subject(data, path[:-1])} must be a pair of numbers, not {_shown(fault['input'])}."
     if fault["type"] == "missing":
@@ -122,6 +132,8 @@ def _fact(fault: ErrorDetails, keys: list[str]) -> str:
         return f"must be keys with values ({listing(keys)}), not {_shown(value)}"
     if kind == "greater_than_equal":
         return f"must be {context['ge']:g} or more, not {_shown(value)}"
+    if kind == "less_than_equal":
+        return f"must be at most {context['le']:g}, not {_shown(value)}"
     if kind == "greater_than":
         return f"must be above {context['gt']:g}, not {_shown(value)}"
     if kind == "literal_error":

@@ -1,6 +1,5 @@
 """Reading result.json. Nothing in it is trusted: every schedule is audited again."""
 
-import json
 import math
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from deed.files.faults import validated
 from deed.files.scenario import validate
-from deed.files.text import decode, read_bytes
+from deed.files.text import read_json
 from deed.model import formulas, network
 from deed.model.arrays import Floats
 from deed.model.audit import audit, broken_caps
@@ -107,16 +106,6 @@ def _opened(path: str | Path) -> Iterator[tuple[_Result, Scenario]]:
         yield record, scenario
     except InputError as error:
         raise InputError(f"{path}: {error} The file was changed or damaged; run the scenario again.") from None
-
-
-def read_json(path: Path, limit: int) -> Any:
-    text = decode(read_bytes(path, limit), str(path), None, "save it as UTF-8")
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}:{error.lineno}: this is not valid JSON, or it is cut short ({error.msg}).") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path}: the JSON is nested too deeply, or holds too long a number.") from None
 
 
 def _read_record(path: Path) -> _Result:

@@ -18,7 +18,7 @@ def flow_titles(scenario: Scenario) -> list[str]:
 
 
 def schedule_table(scenario: Scenario, solution: Solution) -> Sheet:
-    """`period`, the units in order, then the rest. Only `timestamp`, which comes last, is not a number."""
+    """`period`, the units in order, then the rest. All are numbers, so that any numeric tool can load them."""
     columns = [np.arange(1, scenario.periods + 1), *solution.output.T]
     header = ["period", *scenario.unit_names]
     if scenario.tie_lines and solution.tie_flows is not None:
@@ -26,17 +26,27 @@ def schedule_table(scenario: Scenario, solution: Solution) -> Sheet:
         header += flow_titles(scenario)
     others = [*_system_columns(scenario, solution), *_fuel_columns(scenario, solution)]
     others += _price_columns(scenario, solution)
-    if scenario.timestamps:
-        others.append(("timestamp", np.array(scenario.timestamps, dtype=object)))
     header += distinct((title for title, _ in others), header)
     columns += [values for _, values in others]
     return Sheet(header, list(zip(*(column.tolist() for column in columns), strict=True)))
+
+
+def timetable(scenario: Scenario, solution: Solution) -> Sheet:
+    """The schedule with the scenario's timestamps, if it has any, beside the periods."""
+    header, rows = schedule_table(scenario, solution)
+    if not scenario.timestamps:
+        return Sheet(header, rows)
+    stamped = [(row[0], stamp, *row[1:]) for row, stamp in zip(rows, scenario.timestamps, strict=True)]
+    return Sheet([header[0], *distinct(["timestamp"], header), *header[1:]], stamped)
 
 
 def _system_columns(scenario: Scenario, solution: Solution) -> list[Column]:
     output = solution.output
     columns: list[Column] = [("demand", scenario.total_demand())]
     columns += [(f"demand {area.name}", spread(area.demand, scenario.periods)) for area in scenario.areas]
+    if any(unit.available is not None for unit in scenario.units):
+        limited = [unit.available is not None for unit in scenario.units]
+        columns.append(("curtailed", np.maximum(scenario.ceiling() - output, 0)[:, limited].sum(axis=1)))
     if scenario.losses:
         columns.append(("losses", formulas.losses_mw(scenario, output)))
     if scenario.reserve is not None:

@@ -1,4 +1,4 @@
-"""A result's folder: report.html, result.json, front.csv, schedule.csv and, on request, result.xlsx."""
+"""Writing a result's folder."""
 
 from dataclasses import fields
 from pathlib import Path
@@ -16,21 +16,27 @@ from deed.model.result import ResultData, Solution
 __all__ = ["read_result", "result_files", "result_json", "write_result"]
 
 _WORKBOOK = "result.xlsx"
+_TIMETABLE = "timetable.csv"
 
 
 def write_result(result: ResultData, folder: str | Path, report_html: str, workbook: bool = False) -> None:
-    write_files(folder, result_files(result, report_html, workbook))
-    if not workbook and (earlier := Path(folder) / _WORKBOOK).exists():
-        log.warning("%s is left from an earlier run, and does not show this result.", earlier)
+    files = result_files(result, report_html, workbook)
+    write_files(folder, files)
+    for name in (_WORKBOOK, _TIMETABLE):
+        if name not in files and (earlier := Path(folder) / name).exists():
+            log.warning("%s is left from an earlier run, and does not show this result.", earlier)
 
 
 def result_files(result: ResultData, report_html: str, workbook: bool = False) -> dict[str, str | bytes]:
     """Each file's content. result.json comes last, so that it vouches for the others."""
-    schedule, front = result_tables.schedule_table(result.scenario, result.best), result_tables.front_table(result)
-    files: dict[str, str | bytes] = {"schedule.csv": csv_text(*schedule), "front.csv": csv_text(*front)}
+    scenario, best, front = result.scenario, result.best, result_tables.front_table(result)
+    files: dict[str, str | bytes] = {"schedule.csv": csv_text(*result_tables.schedule_table(scenario, best))}
+    files["front.csv"] = csv_text(*front)
+    if scenario.timestamps:
+        files[_TIMETABLE] = csv_text(*result_tables.timetable(scenario, best))
     if workbook:
-        summary, units = result_tables.summary_table(result), result_tables.unit_table(result.scenario, result.best)
-        files[_WORKBOOK] = workbook_bytes({"summary": summary, "schedule": schedule, "units": units, "front": front})
+        sheets = {"summary": result_tables.summary_table(result), "schedule": result_tables.timetable(scenario, best)}
+        files[_WORKBOOK] = workbook_bytes(sheets | {"units": result_tables.unit_table(scenario, best), "front": front})
     return files | {"report.html": report_html, "result.json": result_json(result)}
 
 

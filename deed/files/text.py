@@ -1,11 +1,13 @@
 """The one place where a file's bytes become text."""
 
 import codecs
+import json
 import logging
 import re
 import stat
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from deed.model.errors import InputError
 
@@ -88,3 +90,13 @@ def _legacy_text(content: bytes, place: str, way_out: str, expected: Sequence[st
         raise InputError(f"{place}: the text is not UTF-8, and its code page is unclear; {way_out}.")
     log.warning("%s: the text is not UTF-8, so it is read as Windows-1252. If names look wrong, %s.", place, way_out)
     return text
+
+
+def read_json(path: Path, limit: int = MAX_FILE_BYTES) -> Any:
+    text = decode(read_bytes(path, limit), str(path), None, "save it as UTF-8")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}:{error.lineno}: this is not valid JSON, or it is cut short ({error.msg}).") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: the JSON is nested too deeply, or holds too long a number.") from None

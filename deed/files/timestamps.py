@@ -54,6 +54,12 @@ def looks_like_time(text: str) -> bool:
     return bool(re.match(r"(?:[^\W\d]+\W+){0,2}\d", text[:40])) and parse_stamp(text) is not None
 
 
+def same_start(first: str, second: str) -> bool:
+    """Whether two labels can mean one moment, as far as both say."""
+    readings = [(parse_stamp(first, a), parse_stamp(second, b)) for a in (True, False) for b in (True, False)]
+    return any(one and other and _minutes_between(one, other) == 0 for one, other in readings)
+
+
 @lru_cache(maxsize=2000)
 def _parse_date(text: str, day_first: bool) -> int | None:
     words = re.findall(r"[^\W_]+", _WEEKDAY_OR_ORDINAL.sub("", text))

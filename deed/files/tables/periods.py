@@ -25,7 +25,7 @@ def value_columns(table: Table) -> list[int]:
 
 def period_labels(table: Table, period_minutes: float, taken: frozenset[int] = frozenset()) -> list[str] | None:
     """The timestamps, if any. Rows must be one period apart. `taken` columns hold values, whatever their titles."""
-    labels, column = _timestamps(table)
+    labels, column = timestamps_in(table)
     if labels:
         require_spacing(labels, period_minutes, lambda row: table.place(row, column))
         return labels
@@ -38,7 +38,7 @@ def period_labels(table: Table, period_minutes: float, taken: frozenset[int] = f
     return None
 
 
-def _timestamps(table: Table) -> tuple[list[str] | None, int | None]:
+def timestamps_in(table: Table) -> tuple[list[str] | None, int | None]:
     """From one column, or from a column of dates and one of times."""
     firsts = {column: table.text(0, column) for column in range(len(table.header))}
     stamps = {c: stamp for c, text in firsts.items() if looks_like_time(text) and (stamp := parse_stamp(text))}

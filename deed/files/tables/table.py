@@ -44,7 +44,7 @@ class Table:
         return ", ".join(parts)
 
     def fault(self, row: int | None, column: int | None, fact: str) -> InputError:
-        return InputError(f"{self.place(row, column)}: {fact}.")
+        return InputError(f"{self.place(row, column)}: {fact}{'' if fact.endswith(('.', '?')) else '.'}")
 
     def how_to(self, key: str, value: str) -> str:
         return self.setting.format(key=key, value=value)

@@ -1,0 +1,220 @@
+"""The tables that a scenario points at, read into inline values."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from deed.files.faults import Locate, choices, listing, located, validated
+from deed.files.tables.grid import is_frame
+from deed.files.tables.matrix import matrix_cells
+from deed.files.tables.periods import period_labels, value_columns
+from deed.files.tables.reader import Reader
+from deed.files.tables.source import ColumnSource, Source, UnitSource, WideSource
+from deed.files.tables.table import Table, folded
+from deed.files.tables.units import REQUIRED, UnitTable
+from deed.files.text import log
+from deed.files.timestamps import same_start
+from deed.model.errors import InputError
+from deed.model.fields import MAX_CELLS
+from deed.model.scenario import KeyPath
+
+_UNIT_SERIES = ("online", "available")
+
+
+class _Link(NamedTuple):
+    origin: Any  # a path or a frame
+    source: Any
+
+
+class Inliner:
+    """Replaces each link in a scenario's data. Whatever is malformed is left for validation to explain."""
+
+    def __init__(self, folder: Path, locate: Locate) -> None:
+        self._folder, self._locate_in_file = folder, locate
+        self._reader = Reader()
+        self._origins: dict[KeyPath, Locate] = {}
+        self._labels: dict[Table, list[str] | None] = {}
+        self._minutes, self._values = 60.0, 0
+
+    def locate(self, path: KeyPath) -> str:
+        """Where the value at `path` came from: a cell of a table, or a line of the scenario."""
+        for end in range(len(path), 0, -1):
+            if path[:end] in self._origins:
+                return self._origins[path[:end]](path[end:])
+        return self._locate_in_file(path)
+
+    def inline(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        data = dict(given)
+        minutes = data.get("period_minutes", 60)
+        self._minutes = minutes if isinstance(minutes, int | float) and 0 < minutes < 1e9 else 0
+        self._series_in(data, (), ("demand", "reserve"))
+        if isinstance(data.get("areas"), list | tuple):
+            areas = enumerate(data["areas"])
+            data["areas"] = [self._series_in(_copied(area), ("areas", n), ("demand",)) for n, area in areas]
+        if "units" in data:
+            data["units"] = self._units(data["units"], _names(data.get("pollutants")))
+        if isinstance(data.get("losses"), Mapping) and _is_link(data["losses"].get("B")):
+            data["losses"] = {**data["losses"], "B": self._matrix(data["losses"]["B"], _names(data.get("units")))}
+        self._add_timestamps(data)
+        return data
+
+    def _link(self, value: Any, model: type[Source], locate: Locate, what: str) -> _Link:
+        keys = {"file": value} if is_frame(value) else dict(value)
+        nested = {key: {"file": "frame"} for key in _UNIT_SERIES if model is UnitSource and _is_link(keys.get(key))}
+        origin = keys.get("file")
+        stand_in = {"file": "frame" if is_frame(origin) else str(origin)} if _is_object(origin) else {}
+        source = validated(model, keys | nested | stand_in, f"the link to {what}", locate)
+        if is_frame(origin):
+            return _Link(origin, source)
+        # A scenario written on Windows must open elsewhere too.
+        path = self._folder / source.file.replace("\\", "/")
+        if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+            raise InputError(located(locate(("file",)), f"there is no file {path}; {_files_near(path)}"))
+        return _Link(path, source)
+
+    def _series_in(self, holder: Any, path: KeyPath, keys: Sequence[str]) -> Any:
+        for key in keys:
+            if isinstance(holder, dict) and _is_link(holder.get(key)):
+                origin, source = self._link(holder[key], ColumnSource, _moved(self.locate, (*path, key)), key)
+                name = str(holder["name"]) if path and "name" in holder else None
+                usual = [source.column] if source.column else [name, key] if name else [key]
+                table = self._reader.table(origin, source, usual, key)
+                column = table.column(source.column) if source.column else _value_column(table, usual, key)
+                holder[key] = self._series(table, column, (*path, key))
+        return holder
+
+    def _series(self, table: Table, column: int, path: KeyPath) -> list[float]:
+        self._values += len(table.rows)
+        if self._values > MAX_CELLS:
+            raise table.fault(None, column, f"the series hold more than the limit of {MAX_CELLS:,} values in all")
+        if table not in self._labels and self._minutes:
+            self._labels[table] = period_labels(table, self._minutes, frozenset([column]))
+        self._origins[path] = _in_column(table, column)
+        return table.numbers(column, switches=path[-1] == "online")
+
+    def _units(self, given: Any, pollutants: list[str]) -> Any:
+        if not isinstance(given, list | tuple) and not _is_table(given):
+            return given
+        entries = [((), given)] if _is_table(given) else [((index,), entry) for index, entry in enumerate(given)]
+        units: list[Any] = []
+        for step, entry in entries:
+            in_file = _moved(self._locate_in_file, ("units", *step))
+            if _is_table(entry):
+                units += self._unit_table(entry, in_file, pollutants, len(units))
+            else:
+                self._origins["units", len(units)] = in_file
+                units.append(self._series_in(_copied(entry), ("units", len(units)), _UNIT_SERIES))
+        return units
+
+    def _unit_table(self, entry: Any, locate: Locate, pollutants: list[str], first: int) -> list[dict[str, Any]]:
+        origin, source = self._link(entry, UnitSource, locate, "units")
+        table = self._reader.table(origin, source, (*REQUIRED, "unit", "pmin", "pmax"), "units")
+        reader = UnitTable(table, pollutants, source.ignore)
+        units = [reader.unit(row) for row in range(len(table.rows))]
+        for row in range(len(units)):
+            self._origins["units", first + row] = _in_row(reader, row)
+        for key in _UNIT_SERIES:
+            if getattr(source, key):
+                link = self._link(entry[key], WideSource, _moved(locate, (key,)), key)
+                self._unit_series(link, key, units, first)
+        return units
+
+    def _unit_series(self, link: _Link, key: str, units: list[dict[str, Any]], first: int) -> None:
+        names = _names(units)
+        table = self._reader.table(link.origin, link.source, names, key)
+        columns = [table.find(name) for name in names]
+        ignored = {folded(title) for title in link.source.ignore}
+        for column in value_columns(table):
+            if column not in columns and folded(title := table.header[column]) not in ignored:
+                way_out = f'{choices(title, names, "units")} To pass it over, list it in "ignore" beside the file'
+                raise table.fault(None, column, f"no unit has this name; {way_out}")
+        for index, (unit, found) in enumerate(zip(units, columns, strict=True)):
+            if found is not None and folded(table.header[found]) not in ignored:
+                if key in unit:
+                    raise table.fault(None, found, f"the table of units gives this unit's {key} too; keep one")
+                unit[key] = self._series(table, found, ("units", first + index, key))
+
+    def _matrix(self, given: Any, names: list[str]) -> Any:
+        origin, source = self._link(given, Source, _moved(self.locate, ("losses", "B")), "B")
+        if not names:
+            return []
+        table = self._reader.table(origin, source, names, "B")
+        rows, columns = matrix_cells(table, names)
+        self._origins["losses", "B"] = lambda _: table.label
+        return [[table.number(row, column) for column in columns] for row in rows]
+
+    def _add_timestamps(self, data: dict[str, Any]) -> None:
+        """Those given, or else those of the first table that has any."""
+        given = data.get("timestamps")
+        if isinstance(given, Mapping):
+            origin, source = self._link(given, ColumnSource, _moved(self.locate, ("timestamps",)), "timestamps")
+            table = self._reader.table(origin, source, [source.column or "timestamp"], "timestamps")
+            labels = None if source.column else period_labels(table, self._minutes or 60)
+            column = None if labels else table.column(source.column or "timestamp")
+            data["timestamps"] = labels if column is None else table.texts(column)
+            self._origins["timestamps",] = _in_column(table, column)
+        stamped = [(table, labels) for table, labels in self._labels.items() if labels]
+        if given is None and stamped:
+            table, data["timestamps"] = stamped[0]
+            self._origins["timestamps",] = _in_column(table, None)
+        for table, labels in stamped[1:]:
+            if not same_start(labels[0], start := stamped[0][1][0]):
+                fact = f'{table.label} starts at "{labels[0]}", but {stamped[0][0].label} at "{start}"'
+                log.warning("%s. Their rows are matched in order.", fact)
+
+
+def _value_column(table: Table, usual: Sequence[str], key: str) -> int:
+    if (column := table.find(*usual)) is not None:
+        return column
+    columns = value_columns(table)
+    if len(columns) == 1:
+        return columns[0]
+    titles = [table.header[column] for column in columns]
+    if not any(titles):
+        raise table.fault(None, None, f"it is unclear which column holds the {key}; add a first row of titles")
+    way_out = table.how_to("column", titles[0])
+    raise table.fault(None, None, f"the {key} could be in any of the columns {listing(titles)}; {way_out}")
+
+
+def _in_column(table: Table, column: int | None) -> Locate:
+    """A fault of a whole series, such as its length, shows at its last row."""
+    return lambda rest: table.place(int(rest[0]) if rest else len(table.rows) - 1, column)
+
+
+def _in_row(reader: UnitTable, row: int) -> Locate:
+    return lambda rest: reader.place(row, rest)
+
+
+def _moved(locate: Locate, path: KeyPath) -> Locate:
+    return lambda rest: locate((*path, *rest))
+
+
+def _is_link(value: object) -> bool:
+    return isinstance(value, Mapping) or is_frame(value)
+
+
+def _is_table(value: object) -> bool:
+    return is_frame(value) or (isinstance(value, Mapping) and "file" in value)
+
+
+def _is_object(origin: object) -> bool:
+    return is_frame(origin) or isinstance(origin, Path)
+
+
+def _files_near(path: Path) -> str:
+    with suppress(OSError, ValueError):
+        if tables := sorted(file.name for file in path.parent.iterdir() if file.suffix.lower() in (".csv", ".xlsx")):
+            return choices(path.name, tables, "tables there")
+    return "a path starts from the scenario's folder."
+
+
+def _copied(value: Any) -> Any:
+    return dict(value) if isinstance(value, Mapping) else value
+
+
+def _names(items: Any) -> list[str]:
+    if not isinstance(items, list | tuple):
+        return []
+    return [str(item.get("name") if isinstance(item, Mapping) else getattr(item, "name", "")) for item in items]
