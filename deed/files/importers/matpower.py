@@ -1,0 +1,133 @@
+"""MATPOWER case files, format 2: the generators and the total load."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+from deed.files.importers.draft import Draft, covering, tidy
+from deed.files.text import decode, read_bytes
+from deed.model.errors import InputError
+
+_Record = dict[str, float]
+_ISOLATED = 4
+_PIECEWISE, _POLYNOMIAL = 1, 2
+_TERMS = ("constant", "linear", "quadratic", "cubic")
+_RAMPS_PER_HOUR = {"RAMP_30": 2, "RAMP_10": 6, "RAMP_AGC": 60}
+
+
+def read_matpower(path: Path) -> Draft:
+    code = _code(path)
+    buses, generators = _records(code, "bus", "GS", path), _records(code, "gen", "PMIN", path)
+    costs = _matrix(code, "gencost", 5, path)
+    if len(costs) not in (len(generators), 2 * len(generators)):
+        raise InputError(f"{path}: mpc.gencost has {len(costs)} rows, but mpc.gen has {len(generators)}.")
+    isolated = {bus["BUS_I"] for bus in buses if bus["BUS_TYPE"] == _ISOLATED}
+    demand = tidy(sum(bus["PD"] for bus in buses if bus["BUS_I"] not in isolated))
+    draft = Draft({"name": path.stem, "source": f"MATPOWER case {path.name}", "demand": demand})
+    draft.left_out.append("the network: line limits, losses, shunts, voltages and reactive power")
+    draft.leave_out("the load of isolated buses", [f"{bus:.0f}" for bus in sorted(isolated)])
+    passed_over: dict[str, list[str]] = {}
+    for row, (name, generator) in enumerate(zip(_names(code, len(generators)), generators, strict=True)):
+        if reason := _reason_to_skip(generator, isolated):
+            passed_over.setdefault(reason, []).append(name)
+            continue
+        if generator["PMIN"] < 0:
+            passed_over.setdefault("output below 0 MW", []).append(name)
+        if any(costs[row][1:3]):
+            passed_over.setdefault("start-up and shut-down costs", []).append(name)
+        draft.units.append(_unit(name, generator, costs[row], f"{path}, mpc.gencost row {row + 1}"))
+    for reason, names in passed_over.items():
+        draft.leave_out(reason, names)
+    extras = set(re.findall(r"mpc\.(dcline|reserves|if|softlims|A|N)\b", code))
+    draft.left_out += [f"mpc.{name}" for name in sorted(extras)]
+    return draft
+
+
+def _code(path: Path) -> str:
+    """The file without comments, in the plain layout that the parser expects."""
+    content = read_bytes(path)
+    # Only comments hold other than ASCII, so any code page will do for a file that is not UTF-8.
+    is_utf8 = "\ufffd" not in content.decode(errors="replace")
+    text = decode(content, str(path), None if is_utf8 else "latin-1", "save it as UTF-8")
+    lines, in_block = [], False
+    for line in text.split("\n"):
+        in_block = line.strip() == "%{" or (in_block and line.strip() != "%}")
+        lines.append("" if in_block else line.partition("%")[0].strip())
+    code = re.sub(r"\.\.\.[^\n]*\n", " ", "\n".join(lines))
+    if changed := re.search(r"mpc\.(bus|gen|gencost) ?\([^=\n]{0,200}=(?!=)", code):
+        way_out = "Load the case in MATPOWER, write it out with savecase, and import that file."
+        raise InputError(f"{path}: code changes mpc.{changed[1]} after its table, and deed runs no code. {way_out}")
+    return code
+
+
+def _matrix(code: str, name: str, least_columns: int, path: Path) -> list[list[float]]:
+    from matpowercaseframes.reader import parse_file
+
+    starts = [found.end() for found in re.finditer(rf"mpc\.{name}\s*=\s*\[", code)]
+    if len(starts) != 1:
+        fact = f"gives mpc.{name} more than once" if starts else f"has no mpc.{name}"
+        raise InputError(
+            f"{path} {fact}; deed reads MATPOWER cases in format 2, with one each of bus, gen and gencost."
+        )
+    body, closed, _ = code[starts[0] :].partition("]")
+    # The parser takes one row to a line, with spaces between the numbers.
+    body = body.replace(";", "\n").replace(",", " ")
+    try:
+        rows: list[list[Any]] = parse_file(name, f"mpc.{name} = [\n{body}\n];") if closed else []
+    except OverflowError:
+        rows = []
+    if not rows:
+        raise InputError(f"{path}: mpc.{name} is empty, cut short or damaged.")
+    for number, row in enumerate(rows, start=1):
+        for column in (column for column, value in enumerate(row, start=1) if isinstance(value, str)):
+            raise InputError(f'{path}, mpc.{name} row {number}, column {column}: "{row[column - 1]}" is not a number.')
+        needed = least_columns if name == "gencost" else max(least_columns, len(rows[0]))
+        if len(row) < needed or (name != "gencost" and len(row) > needed):
+            raise InputError(f"{path}, mpc.{name} row {number}: it has {len(row)} columns, and must have {needed}.")
+    return [[float(value) for value in row] for row in rows]
+
+
+def _records(code: str, name: str, last_needed: str, path: Path) -> list[_Record]:
+    from matpowercaseframes.constants import COLUMNS
+
+    rows = _matrix(code, name, COLUMNS[name].index(last_needed) + 1, path)
+    return [dict(zip(COLUMNS[name], row, strict=False)) for row in rows]
+
+
+def _names(code: str, count: int) -> list[str]:
+    """Those of mpc.gen_name, if each generator has its own; otherwise G and the row's number."""
+    listed = re.search(r"mpc\.gen_name\s*=\s*\{([^}]*)", code)
+    names = re.findall(r"(?:^|[;\n])\s*'([^'\n]+)'", listed[1]) if listed else []
+    return names if len(set(names)) == len(names) == count else [f"G{row + 1}" for row in range(count)]
+
+
+def _reason_to_skip(generator: _Record, isolated: set[float]) -> str | None:
+    if generator["GEN_STATUS"] <= 0 or generator["GEN_BUS"] in isolated:
+        return "generators out of service"
+    if generator["PMAX"] <= 0:
+        return "dispatchable loads" if generator["PMIN"] < 0 else "generators of 0 MW"
+    return None
+
+
+def _unit(name: str, generator: _Record, cost: list[float], place: str) -> dict[str, Any]:
+    low, high = max(generator["PMIN"], 0.0), generator["PMAX"]
+    unit = {"name": name, "p_min": low, "p_max": high, "cost": _cost(cost, low, high, place)}
+    ramps = (tidy(generator[key] * times) for key, times in _RAMPS_PER_HOUR.items() if key in generator)
+    ramp = next((ramp for ramp in ramps if 0 < ramp < math.inf), None)
+    return unit | ({"ramp_up": ramp, "ramp_down": ramp} if ramp else {})
+
+
+def _cost(row: list[float], low: float, high: float, place: str) -> dict[str, Any]:
+    model, count, values = row[0], row[3], row[4:]
+    if model not in (_PIECEWISE, _POLYNOMIAL):
+        raise InputError(f"{place}: the cost model is {model:g}; it must be 1, piecewise linear, or 2, polynomial.")
+    needed = count * (2 if model == _PIECEWISE else 1)
+    if not count.is_integer() or not 1 <= needed <= len(values):
+        raise InputError(f"{place}: NCOST is {count:g}, but {len(values)} numbers follow it.")
+    values = values[: int(needed)]
+    if model == _PIECEWISE:
+        return {"points": covering(list(zip(values[::2], values[1::2], strict=True)), low, high)}
+    if any(values[: -len(_TERMS)]):
+        raise InputError(f"{place}: the polynomial is above the third degree; give it as points, in cost model 1.")
+    return {term: value for term, value in zip(_TERMS, reversed(values), strict=False) if value} or {"linear": 0}

@@ -1,0 +1,81 @@
+"""The gen.csv of the RTS-GMLC test system: heat-rate curves, fuel prices and CO2."""
+
+from collections.abc import Mapping
+from itertools import count, pairwise
+from pathlib import Path
+from typing import Any
+
+from deed.files.importers.draft import Draft, covering, free_unit, tidy
+from deed.files.tables.reader import Reader
+from deed.files.tables.source import Dialect
+from deed.files.tables.table import Table
+
+_TONNES_PER_LB = 0.45359237e-3
+_BLANKS = ("", "na", "n/a", "nan")
+_WEATHER = {"wind", "solar", "hydro"}
+
+
+class Generators:
+    """The table of generators."""
+
+    def __init__(self, path: Path, reader: Reader, dialect: Dialect) -> None:
+        self.table: Table = reader.table(path, dialect, ("GEN UID", "PMax MW", "PMin MW"), "gen")
+        self.names = self.table.texts(self.table.column("GEN UID"))
+        self._file = path.name
+
+    def draft(self, available: Mapping[str, list[float]]) -> Draft:
+        """Units that burn fuel, then those for which `available` has a series."""
+        source = f"RTS-GMLC (DOE/NREL/Alliance), {self._file}"
+        draft = Draft({"name": "RTS-GMLC", "source": source, "currency": "USD", "emission_unit": "t CO2"})
+        draft.left_out += ["the network, and reserve products", "start-up costs, and minimum up and down times"]
+        draft.left_out.append("pollutants other than CO2")
+        free, unknown, others, injected = [], [], [], 0.0
+        for row, name in enumerate(self.names):
+            weather = self.table.text(row, self.table.column("Fuel")).casefold() in _WEATHER
+            if weather and name in available:
+                free.append(
+                    free_unit(name, self._number(row, "PMax MW"), available[name]) | {"emission": {"linear": 0}}
+                )
+            elif weather:
+                unknown.append(name)
+            elif self._given(row, "HR_avg_0") and self._number(row, "HR_avg_0") > 0:
+                draft.units.append(self._thermal_unit(row))
+                injected += self._number(row, "MW Inj") if self._given(row, "MW Inj") else 0.0
+            else:
+                others.append(name)
+        draft.units += free
+        draft.keys["demand"] = tidy(injected)
+        draft.leave_out("wind, sun and hydro units that no --available table lists", unknown)
+        draft.leave_out("storage and synchronous condensers", others)
+        return draft
+
+    def _given(self, row: int, title: str) -> bool:
+        column = self.table.find(title)
+        return column is not None and self.table.text(row, column).casefold() not in _BLANKS
+
+    def _number(self, row: int, title: str) -> float:
+        return self.table.number(row, self.table.column(title))
+
+    def _thermal_unit(self, row: int) -> dict[str, Any]:
+        low, high = self._number(row, "PMin MW"), self._number(row, "PMax MW")
+        ramp = tidy(60 * self._number(row, "Ramp Rate MW/Min"))
+        price, upkeep = self._number(row, "Fuel Price $/MMBTU"), self._number(row, "VOM")
+        carbon = self._number(row, "Emissions CO2 Lbs/MMBTU") * _TONNES_PER_LB
+        heat = self._heat_curve(row, low, high)
+        return {"name": self.names[row], "p_min": low, "p_max": high, "ramp_up": ramp, "ramp_down": ramp} | {
+            "cost": {"points": covering([(mw, price * burn + upkeep * mw) for mw, burn in heat], low, high)},
+            "emission": {"points": covering([(mw, carbon * burn) for mw, burn in heat], low, high)},
+        }
+
+    def _heat_curve(self, row: int, low: float, high: float) -> list[tuple[float, float]]:
+        """MW and MMBTU/h. Heat rates are in BTU/kWh: the average at the first point, then one for each step."""
+        steps = next(step for step in count(1) if not self._given(row, f"Output_pct_{step}"))
+        outputs = [high * self._number(row, f"Output_pct_{step}") for step in range(steps)]
+        # The shares are rounded, so the first comes out a hair from PMin.
+        outputs[0] = low if abs(outputs[0] - low) < 1e-6 * high else outputs[0]
+        if outputs[-1] < 0.99 * high:
+            raise self.table.fault(row, None, f"the heat rates end at {outputs[-1]:g} MW, short of PMax, {high:g} MW")
+        heat = [outputs[0] * self._number(row, "HR_avg_0") / 1000]
+        for step, (start, end) in enumerate(pairwise(outputs), start=1):
+            heat.append(heat[-1] + (end - start) * self._number(row, f"HR_incr_{step}") / 1000)
+        return list(zip(outputs, heat, strict=True))
