@@ -41,6 +41,13 @@ class Annealer:
         each = min(moves, _PATCH_MOVES)
         return self._run(output, rng, moves // each, _PATCH_UNITS, _PATCH_PERIODS, each, _HOT * rng.uniform(0.4, 1.2))
 
+    def nudge(self, output: Floats, moves: int, rng: np.random.Generator) -> Floats:
+        """Anneal a few small patches, briefly."""
+        import os
+        E=lambda k,d: float(os.environ.get(k,d))
+        each = min(moves, int(E('NE',100)))
+        return self._run(output, rng, moves // each, int(E('NU',10)), int(E('NP',3)), each, E('NH',.1))
+
     def settle(self, output: Floats, moves: int, rng: np.random.Generator) -> Floats:
         """Exchange without noise."""
         return self._run(output, rng, 1, len(self._units), self._periods, moves, 0.0)

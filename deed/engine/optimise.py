@@ -36,13 +36,13 @@ def optimise(fleet: Fleet, weights: Floats, rng: np.random.Generator, workers: W
         search.polish(control)
     if not search.proven:
         moves, runs = moves_for(fleet), 8 if fleet.lower.size <= _SMALL else 2
-        pace = _first_pass(search, workers, moves // 20)
+        if control.deadline is not None:
+            moves = min(moves, affordable_moves(search, workers.portion(0.4)) // runs)
         search.raise_bound(control.portion(0.2), rounds=200, cells=100)
-        affordable = int(min(moves, 0.4 * control.seconds_left * pace * workers.threads / runs))
-        improve(search, workers, runs, affordable)
+        improve(search, workers, runs, moves)
         search.try_exact(control.portion(0.4))
         if control.deadline is not None:
-            _spend_time(search, workers, pace, moves)
+            _spend_time(search, workers, moves)
     if search.best is None:
         search.offer(exact_start(fleet, control))
     return search
@@ -64,30 +64,29 @@ def improve(search: Search, workers: Workers, runs: int, moves: int, polish_step
     search.polish(workers.control, steps=polish_steps)
 
 
-def _first_pass(search: Search, workers: Workers, moves: int) -> float:
-    """A short run, so that an early stop has a fair answer. It returns the moves that a thread makes in a second."""
-    started = time.monotonic()
+def affordable_moves(search: Search, workers: Workers) -> int:
+    """How many moves the workers can make in all before their deadline, judged by a short run."""
+    started, moves = time.monotonic(), moves_for(search.fleet) // 30
     search.anneal(workers, 1, 0, moves)
-    return moves / max(time.monotonic() - started, 1e-6)
+    return int(moves / (time.monotonic() - started + 1e-6) * workers.threads * workers.control.seconds_left)
 
 
-def _spend_time(search: Search, workers: Workers, pace: float, moves: int) -> None:
+def _spend_time(search: Search, workers: Workers, moves: int) -> None:
     """Ever longer rounds, each cut to fit what is left, so that it cools before the deadline."""
-    control, granted = workers.control, workers.control.seconds_left
+    control, granted, runs = workers.control, workers.control.seconds_left, workers.threads
     if not search.proven:
         search.raise_bound(control.portion(0.15), rounds=600, cells=400, stride=0.01)
-    capped, runs = bool(len(search.fleet.cap_limits)), workers.threads
     while not (search.proven or control.stopped):
         control.progress.stage("Improving", 1 - control.seconds_left / granted)
-        moves = max(1000, int(min(1.5 * moves, pace * min(granted / 8, 0.3 * control.seconds_left))))
         started = time.monotonic()
-        if capped:
+        if len(search.fleet.cap_limits):
             search.meet_caps(workers, rounds=2, runs=runs, moves=moves // 2)
         else:
             search.anneal(workers, runs, 0, moves)
         search.anneal(workers, 0, runs, moves)
         search.polish(control)
-        pace = 2 * moves / (time.monotonic() - started)
+        next_round = min(granted / 5, 0.6 * control.seconds_left)
+        moves = max(1000, int(moves * min(2.0, next_round / (time.monotonic() - started))))
 
 
 def break_ties(fleet: Fleet, weights: Floats, second: Floats, output: Floats) -> Floats:

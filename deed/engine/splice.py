@@ -24,7 +24,7 @@ def splice(fleet: Fleet, parents: Floats, values: Floats, rng: np.random.Generat
     first = int(rng.integers(periods))
     for cut in (first, (first + periods // 2) % periods):
         _choose_rows(*ramps, rows, values, cut, total, came_from, choice)
-    return np.asarray(rows[choice, np.arange(periods)]) if periods > 1 else rows[choice[0]]
+    return np.asarray(rows[choice, np.arange(periods)])
 
 
 @kernel

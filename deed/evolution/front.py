@@ -1,0 +1,169 @@
+"""The front from start to finish: anchors, their bounds, and the stretches between them."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from deed.engine.exact_policy import worth_trying
+from deed.engine.optimise import affordable_moves, break_ties, improve, moves_for, require_start
+from deed.engine.search import Search
+from deed.engine.start import exact_start
+from deed.engine.workers import Workers
+from deed.evolution.anchors import Anchors, spread_shares
+from deed.evolution.archive import Archive
+from deed.evolution.problems import FleetProblem
+from deed.model.arrays import Floats
+import os
+E=lambda k,d: float(os.environ.get(k,d))
+GENERATIONS = 10
+_CONVEX_ANCHORS = 41
+# The exact model is tried where a wider gap than this remains; at the ends, wherever any remains.
+_EXACT_GAP = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """Schedules (count × periods × units), and a lower bound for each row of `weights` over the objectives."""
+
+    outputs: Floats
+    weights: Floats
+    lower_bounds: list[float]
+    steps: list[str]
+
+
+def build_front(
+    problem: FleetProblem,
+    size: int,
+    rng: np.random.Generator,
+    workers: Workers,
+    generations: int = GENERATIONS,
+    anchor_effort: float = 1.0,
+) -> Front:
+    """The last two arguments divide the counted work between evolution and the anchors."""
+    anchors, archive = Anchors(problem, rng, workers), Archive(problem)
+    _share_starts(anchors, workers)
+    workers.map(lambda search: search.gap < 1e-5 and not search.proven and search.polish(workers.control), anchors.searches)
+    if all(search.proven for search in anchors.searches) and not _has_zones(problem):
+        steps = _fill_convex(problem, anchors, archive, size, workers)
+    else:
+        _solve_anchors(anchors, workers, anchor_effort)
+        _break_ties(problem, anchors, archive)
+        steps = _evolve(problem, anchors, archive, size, rng, workers, generations)
+    archive.thin(size, anchors.weights)
+    taken = [step for search in anchors.searches for step in search.steps]
+    bounds = [search.lower_bound for search in anchors.searches]
+    return Front(archive.outputs, anchors.weights, bounds, list(dict.fromkeys([*taken, *steps])))
+
+
+def _has_zones(problem: FleetProblem) -> bool:
+    segments = problem.fleet.segments
+    return bool(((segments.low[1:] > segments.high[:-1]) & (np.diff(segments.unit) == 0)).any())
+
+
+def _share_starts(anchors: Anchors, workers: Workers) -> None:
+    """A search whose repair failed starts from another's schedule."""
+    donor = next((search for search in anchors.searches if search.pool), anchors.searches[0])
+    require_start(donor, workers.control)
+    for search in anchors.searches:
+        if not search.pool:
+            search.offer(donor.pool[0])
+
+
+def _break_ties(problem: FleetProblem, anchors: Anchors, archive: Archive) -> None:
+    """Put the anchors in the archive. Of an objective's equally good schedules, its end is the best in the others."""
+    outputs = list(anchors.best_outputs())
+    everything = (1 / anchors.spans) @ problem.weights
+    for search in anchors.ends:
+        if search.best is not None:
+            outputs.append(break_ties(problem.fleet, search.weights, everything, search.best))
+    archive.add(np.array(outputs))
+
+
+def _fill_convex(problem: FleetProblem, anchors: Anchors, archive: Archive, size: int, workers: Workers) -> list[str]:
+    """Solve for more weights. Between two optima of a convex fleet, every blend is feasible and nearly optimal."""
+    finer = anchors.scaled(spread_shares(problem.n_obj, min(_CONVEX_ANCHORS * (problem.n_obj - 1), size // 2)))
+    anchors.extend(finer[~np.isclose(finer[:, None], anchors.weights, atol=0).all(axis=2).any(axis=1)], workers)
+    _break_ties(problem, anchors, archive)
+    corners, points = archive.outputs, archive.values / anchors.spans
+    pairs = _neighbouring_pairs(points)
+    lengths = np.array([np.linalg.norm(points[first] - points[second]) for first, second in pairs])
+    blends = [
+        corners[first] + share * (corners[second] - corners[first])
+        for (first, second), length in zip(pairs, lengths, strict=True)
+        for share in np.linspace(0, 1, 2 + int(1.2 * size * length / lengths.sum()))[1:-1]
+    ]
+    if blends:
+        archive.add(problem.outputs(np.reshape(blends, (len(blends), -1))))
+    return ["interpolation"]
+
+
+def _neighbouring_pairs(points: Floats) -> list[tuple[int, int]]:
+    """Pairs with no third point closer to both than they are to each other."""
+    distance = np.linalg.norm(points[:, None] - points, axis=2)
+    detour = np.maximum(distance[:, None], distance[None]).min(axis=2)
+    return [(first, second) for first, second in np.argwhere(np.triu(distance <= detour, 1)).tolist()]
+
+
+def _solve_anchors(anchors: Anchors, workers: Workers, effort: float) -> None:
+    fleet, control = anchors.searches[0].fleet, workers.control
+    moves = int(effort * moves_for(fleet))
+    if control.deadline is not None:
+        moves = min(moves, affordable_moves(anchors.searches[0], workers.portion(0.4)) // len(anchors.searches))
+
+    def solve(search: Search) -> None:
+        is_end = search in anchors.ends
+        # An end is a headline figure. Its runs, when there is no valve point to melt, are short.
+        runs = 4 if is_end and search.priced_weights[0] else 1
+        improve(search, workers.alone, runs, int(moves * (E('EM',.5) if runs > 1 else E('AM',.3))), polish_steps=8 if is_end else int(E('PS',2)))
+        if not search.proven:
+            search.raise_bound(control, rounds=60, cells=100)
+
+    workers.map(solve, anchors.searches, "Annealing")
+    for index, search in enumerate(anchors.searches):
+        if (search in anchors.ends or search.gap > _EXACT_GAP) and worth_trying(fleet, search.weights):
+            control.progress.stage("Proving", index / len(anchors.searches))
+            search.try_exact(control.portion(0.3 / (len(anchors.searches) - index)))
+    if not len(anchors.best_outputs()):
+        anchors.searches[0].offer(exact_start(fleet, control))
+
+
+def _evolve(
+    problem: FleetProblem,
+    anchors: Anchors,
+    archive: Archive,
+    size: int,
+    rng: np.random.Generator,
+    workers: Workers,
+    count: int,
+) -> list[str]:
+    from deed.evolution.generations import generations
+
+    control = workers.control
+    granted, count = control.seconds_left, count * (3 if problem.fleet.shape[0] == 1 else 1)
+    while count and not control.stopped:
+        offspring = generations(problem, anchors, archive.outputs, max(20, size // 2), rng, workers)
+        for number, outputs in enumerate(islice(offspring, count), start=1):
+            archive.add(outputs)
+            archive.thin(3 * size, anchors.weights)
+            timed = control.deadline is not None
+            control.progress.stage("Evolving", 1 - control.seconds_left / granted if timed else number / count)
+            if control.stopped:
+                break
+        anchors.learn(archive.outputs, archive.values)
+        if control.deadline is None or len(archive.values) == 1 and all(search.proven for search in anchors.searches):
+            break
+        _deepen_anchors(anchors, workers)
+        archive.add(anchors.best_outputs())
+    return ["NSGA-II"] if count else []
+
+
+def _deepen_anchors(anchors: Anchors, workers: Workers) -> None:
+    """Spare time goes into the anchors too: their schedules, and their bounds."""
+
+    def deepen(search: Search) -> None:
+        if not (search.proven or workers.control.stopped):
+            improve(search, workers.alone, 1, moves_for(search.fleet), polish_steps=4)
+            search.raise_bound(workers.control, rounds=100, cells=300, stride=0.005)
+
+    workers.map(deepen, anchors.searches)
