@@ -1,5 +1,7 @@
 """The `deed` command."""
 
+import logging
+import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -47,8 +49,19 @@ def _options(
     """Dispatch a fleet for least cost and emission. Start with: deed example day && deed run day.yaml"""
 
 
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        terminal.note(record.getMessage(), "yellow")
+
+
+_WARNINGS = _Warnings()
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, and turn every failure that deed can explain into a message and an exit code."""
+    # deed's matrices are small, and its own threads want the cores. This must be set before NumPy loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    logging.getLogger("deed").addHandler(_WARNINGS)
     try:
         app(arguments, prog_name="deed")
     except DeedError as error:

@@ -1,11 +1,13 @@
 """The order in which a search takes its steps, and how much work each gets."""
 
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from deed.engine.polish import polish
 from deed.engine.objective import marginal_sizes, totals
+from deed.engine.repair import repair
 from deed.engine.search import Search
 from deed.engine.start import exact_start
 from deed.engine.workers import Workers
@@ -26,11 +28,21 @@ def moves_for(fleet: Fleet) -> int:
     return max(_FEWEST_MOVES, _MOVES_PER_OUTPUT * outputs * (20 if fleet.shape[0] == 1 else 1))
 
 
-def optimise(fleet: Fleet, weights: Floats, rng: np.random.Generator, workers: Workers, warm: Floats | None = None) -> Search:
-    """Counted work first; then, given a deadline, whatever more the time allows. The outcome has a best schedule."""
+def optimise(
+    fleet: Fleet,
+    weights: Floats,
+    rng: np.random.Generator,
+    workers: Workers,
+    starts: Sequence[Floats] = (),
+    enough: float | None = None,
+) -> Search:
+    """Counted work first; then, given a deadline, whatever more the time allows.
+
+    With `enough`, the question is only whether that value can be reached, and no time is spent once that is known.
+    """
     control, search = workers.control, Search(fleet, weights, rng)
-    if warm is not None:
-        search.offer(warm)
+    for start in starts:
+        search.offer(repair(fleet, start, rng))
     require_start(search, control)
     if search.gap < 1e-4:
         search.polish(control)
@@ -38,10 +50,12 @@ def optimise(fleet: Fleet, weights: Floats, rng: np.random.Generator, workers: W
         moves, runs = moves_for(fleet), 8 if fleet.lower.size <= _SMALL else 2
         if control.deadline is not None:
             moves = min(moves, affordable_moves(search, workers.portion(0.4)) // runs)
+        control.progress.stage("Bounding", 0.0)
         search.raise_bound(control.portion(0.2), rounds=200, cells=100)
         improve(search, workers, runs, moves)
         search.try_exact(control.portion(0.4))
-        if control.deadline is not None:
+        settled = enough is not None and not search.lower_bound <= enough < search.value
+        if control.deadline is not None and not settled:
             _spend_time(search, workers, moves)
     if search.best is None:
         search.offer(exact_start(fleet, control))

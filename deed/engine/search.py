@@ -16,6 +16,7 @@ from deed.engine.start import repaired_start
 from deed.engine.workers import Workers
 from deed.model.arrays import Floats
 from deed.model.control import Control
+from deed.model.errors import NoScheduleError
 from deed.model.fleet import Fleet
 from deed.model.result import OPTIMAL_GAP, relative_gap
 
@@ -39,6 +40,12 @@ class Search:
         start = repaired_start(fleet, weights, self.dual.output, rng)
         if start is not None:
             self.offer(start)
+
+    @property
+    def schedule(self) -> Floats:
+        if self.best is None:
+            raise NoScheduleError("No schedule within the caps was found, though one may exist.")
+        return self.best
 
     @property
     def gap(self) -> float:

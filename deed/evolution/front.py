@@ -1,5 +1,6 @@
 """The front from start to finish: anchors, their bounds, and the stretches between them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -37,12 +38,13 @@ def build_front(
     size: int,
     rng: np.random.Generator,
     workers: Workers,
+    starts: Sequence[Floats] = (),
     generations: int = GENERATIONS,
     anchor_effort: float = 1.0,
 ) -> Front:
     """The last two arguments divide the counted work between evolution and the anchors."""
     anchors, archive = Anchors(problem, rng, workers), Archive(problem)
-    _share_starts(anchors, workers)
+    _share_starts(anchors, starts, workers)
     workers.map(lambda search: search.gap < 1e-5 and not search.proven and search.polish(workers.control), anchors.searches)
     if all(search.proven for search in anchors.searches) and not _has_zones(problem):
         steps = _fill_convex(problem, anchors, archive, size, workers)
@@ -56,18 +58,25 @@ def build_front(
     return Front(archive.outputs, anchors.weights, bounds, list(dict.fromkeys([*taken, *steps])))
 
 
+def bound_front(problem: FleetProblem, outputs: Floats, rng: np.random.Generator, workers: Workers) -> Front:
+    """Another method's front, as it is, with bounds beside it."""
+    anchors = Anchors(problem, rng, workers)
+    workers.map(lambda search: search.raise_bound(workers.control, rounds=60, cells=100), anchors.searches, "Bounding")
+    return Front(outputs, anchors.weights, [search.lower_bound for search in anchors.searches], [])
+
+
 def _has_zones(problem: FleetProblem) -> bool:
     segments = problem.fleet.segments
     return bool(((segments.low[1:] > segments.high[:-1]) & (np.diff(segments.unit) == 0)).any())
 
 
-def _share_starts(anchors: Anchors, workers: Workers) -> None:
+def _share_starts(anchors: Anchors, starts: Sequence[Floats], workers: Workers) -> None:
     """A search whose repair failed starts from another's schedule."""
     donor = next((search for search in anchors.searches if search.pool), anchors.searches[0])
     require_start(donor, workers.control)
     for search in anchors.searches:
-        if not search.pool:
-            search.offer(donor.pool[0])
+        for start in starts if search.pool else (donor.pool[0], *starts):
+            search.offer(start)
 
 
 def _break_ties(problem: FleetProblem, anchors: Anchors, archive: Archive) -> None:

@@ -1,0 +1,83 @@
+"""The front and its best compromise."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from deed.classic import methods
+from deed.decision.compromise import best_compromise
+from deed.dispatch.job import Job, Settings, require_scenario, start_job
+from deed.dispatch.prices import with_prices
+from deed.dispatch.proof import checked_bound, method_name
+from deed.dispatch.refusals import explained, starts_within_caps
+from deed.dispatch.single import solve
+from deed.model.control import Progress
+from deed.model.fleet import Fleet
+from deed.model.limits import front_size
+from deed.model.result import Bound, Solution
+from deed.model.scenario import Scenario
+from deed.model.static import single_period
+from deed.results import Result
+
+
+def run(
+    scenario: Scenario,
+    *,
+    demand: float | None = None,
+    method: str = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Find the front between the scenario's objectives, its bounds and its best compromise.
+
+    With a `demand`, it is the front of one period at that load.
+    """
+    require_scenario(scenario)
+    scenario = scenario if demand is None else single_period(scenario, demand)
+    names, fleet = scenario.objective_names, Fleet.pack(scenario)
+    if len(names) == 1 and method == "auto":
+        return solve(scenario, objective=names[0], seed=seed, time_limit=time_limit, progress=progress, threads=threads)
+    with start_job(scenario, fleet, Settings(seed, time_limit, progress, threads)) as job:
+        solutions, bounds, steps = _audited_front(scenario, fleet, method, job)
+        result = Result(
+            scenario=scenario,
+            solutions=solutions,
+            bounds=bounds,
+            method=method_name(method, steps),
+            seed=int(seed),
+            options={"method": method, "time_limit": time_limit, "demand": demand},
+            stopped=job.stopped,
+            notes=tuple(job.notes),
+        )
+        result = replace(result, compromise=best_compromise(result.objective_values()))
+        return with_prices(result, ends=True, fleet=fleet)
+
+
+def _audited_front(
+    scenario: Scenario, fleet: Fleet, method: str, job: Job
+) -> tuple[tuple[Solution, ...], tuple[Bound, ...], list[str]]:
+    """Solutions sorted by cost, their bounds, and the steps taken."""
+    # pymoo is slow to load, and `solve` can do without it.
+    from deed.evolution.archive import undominated
+    from deed.evolution.front import bound_front, build_front
+    from deed.evolution.problems import FleetProblem
+
+    names = scenario.objective_names
+    problem = FleetProblem(fleet, np.array([fleet.weights({name: 1.0}) for name in names]))
+    starts = starts_within_caps(scenario, fleet, {}, job)
+    with explained(scenario, fleet, {}, job):
+        if method == "auto":
+            front = build_front(problem, front_size(scenario), job.rng, job.workers, starts)
+        else:
+            front = bound_front(problem, methods.front(method, scenario, job.rng, job.control), job.rng, job.workers)
+    audited = [Solution.audited(scenario, output) for output in front.outputs]
+    values = np.array([[solution.totals[name] for name in names] for solution in audited])
+    kept, bounds = undominated(values), []
+    for weights, claimed in zip(front.weights, front.lower_bounds, strict=True):
+        bound = checked_bound(claimed, (values @ weights).min(), job.notes)
+        if bound is not None:
+            bounds.append(Bound(dict(zip(names, weights.tolist(), strict=True)), bound))
+    solutions = sorted((audited[index] for index in kept), key=lambda solution: solution.cost)
+    return tuple(solutions), tuple(bounds), front.steps

@@ -1,0 +1,103 @@
+"""What every search shares: its checks, its threads, its clock and Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+import numpy as np
+
+from deed.engine.diagnosis import quick_faults
+from deed.engine.warmup import load_kernels
+from deed.engine.workers import Workers, available_cores
+from deed.model.control import Control, Progress
+from deed.model.errors import InfeasibleError, InputError
+from deed.model.fleet import Fleet
+from deed.model.limits import require_solvable
+from deed.model.scenario import Scenario
+from deed.model.slips import likely_slips
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = 0
+    time_limit: float | None = None
+    progress: Progress | None = None
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.seed, Integral) and self.seed >= 0):
+            raise InputError(f"The seed must be a whole number, 0 or more, not {self.seed!r}.")
+        if not (self.time_limit is None or (isinstance(self.time_limit, Real) and 0 < self.time_limit < math.inf)):
+            raise InputError(f"The time limit must be a finite number of seconds above 0, not {self.time_limit!r}.")
+        if not (self.threads is None or (isinstance(self.threads, Integral) and self.threads > 0)):
+            raise InputError(f"The number of threads must be a whole number above 0, not {self.threads!r}.")
+
+
+@dataclass
+class Job:
+    workers: Workers
+    rng: np.random.Generator
+    notes: list[str] = field(default_factory=list)
+    interrupted: bool = False
+
+    @property
+    def control(self) -> Control:
+        return self.workers.control
+
+    @property
+    def stopped(self) -> str:
+        return "interrupted" if self.interrupted else "time limit" if self.control.stopped else "done"
+
+
+def require_scenario(scenario: object) -> None:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"A scenario is needed, not a {type(scenario).__name__}; read one with deed.load(path).")
+    require_solvable(scenario)
+
+
+@contextmanager
+def start_job(scenario: Scenario, fleet: Fleet, settings: Settings) -> Iterator[Job]:
+    """Refuse what plainly cannot be met, then start the clock. Compiling does not count against it."""
+    slips, progress = likely_slips(scenario), settings.progress or Progress()
+    if faults := quick_faults(scenario, fleet):
+        raise InfeasibleError("\n".join([*faults, *slips]))
+    load_kernels(progress)
+    deadline = None if settings.time_limit is None else time.monotonic() + settings.time_limit
+    control, threads = Control(deadline, progress), settings.threads or available_cores()
+    with ExitStack() as stack:
+        pool = stack.enter_context(ThreadPoolExecutor(threads))
+        # On the way out, running kernels must stop before the pool can close.
+        stack.callback(control.stop)
+        job = Job(Workers(control, pool, threads), np.random.default_rng(settings.seed), slips)
+        if settings.time_limit is not None:
+            alarm = threading.Timer(min(settings.time_limit, threading.TIMEOUT_MAX), control.stop)
+            alarm.start()
+            stack.callback(alarm.cancel)
+        stack.enter_context(_stopping_on_interrupt(job))
+        yield job
+
+
+@contextmanager
+def _stopping_on_interrupt(job: Job) -> Iterator[None]:
+    """The first Ctrl-C ends the search with its best so far; a second one raises as usual."""
+
+    def stop(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        job.interrupted = True
+        job.control.stop()
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not (in_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler):
+        yield
+        return
+    signal.signal(signal.SIGINT, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

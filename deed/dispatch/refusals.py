@@ -1,0 +1,59 @@
+"""A reason for every refusal: caps that are out of reach, and rules that conflict."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from deed.decision import labels
+from deed.dispatch.job import Job
+from deed.engine.optimise import optimise
+from deed.engine.search import Search
+from deed.model.arrays import Floats
+from deed.model.errors import InfeasibleError, NoScheduleError
+from deed.model.fleet import Fleet
+from deed.model.scenario import Scenario
+
+
+def all_caps(scenario: Scenario, asked: Mapping[str, float]) -> list[tuple[str, float]]:
+    """Names and limits, in the order of the fleet's caps."""
+    return [*((p.name, p.cap) for p in scenario.pollutants if p.cap is not None), *asked.items()]
+
+
+def starts_within_caps(scenario: Scenario, fleet: Fleet, asked: Mapping[str, float], job: Job) -> list[Floats]:
+    """For each cap, a schedule that meets it. Where there is none, say what is attainable."""
+    starts, uncapped = [], fleet.uncapped()
+    for (name, cap), weights in zip(all_caps(scenario, asked), fleet.cap_weights, strict=True):
+        search = Search(uncapped, weights, job.rng)
+        if search.value > cap:
+            with explained(scenario, uncapped, {}, job):
+                search = optimise(uncapped, weights, job.rng, job.workers.portion(0.5), enough=cap)
+        if search.best is None or search.value > cap + 1e-13 * abs(cap):
+            raise _out_of_reach(scenario, name, cap, search)
+        starts.append(search.best)
+    return starts
+
+
+def _out_of_reach(scenario: Scenario, name: str, cap: float, search: Search) -> InfeasibleError | NoScheduleError:
+    limit, least, bound = (labels.amount(scenario, name, x, 10) for x in (cap, search.value, search.lower_bound))
+    asked = f"{labels.noun(name)} of at most {limit}"
+    attainable = f"The least attainable is {least}" if search.proven else f"The least found is {least}"
+    if search.lower_bound > cap:
+        proof = "" if search.proven else f", and none can be below {bound}"
+        return InfeasibleError(f"No schedule has {asked}. {attainable}{proof}.")
+    return NoScheduleError(f"No schedule was found with {asked}. {attainable}; a long --time-limit may find less.")
+
+
+@contextmanager
+def explained(scenario: Scenario, fleet: Fleet, asked: Mapping[str, float], job: Job) -> Iterator[None]:
+    """Add the least relief needed to a proof that there is no schedule."""
+    try:
+        yield
+    except InfeasibleError as error:
+        from deed.engine.elastic import least_relief
+
+        job.control.progress.stage("Finding the cause", 0.0)
+        if asked:
+            caps = labels.within(scenario, dict(all_caps(scenario, asked)))
+            reasons = [f"Each cap can be met alone, but no schedule keeps {caps} together."]
+        else:
+            reasons = least_relief(scenario, job.control, fleet)
+        raise InfeasibleError("\n".join([str(error), *reasons, *job.notes])) from None

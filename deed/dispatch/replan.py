@@ -1,0 +1,109 @@
+"""Re-dispatch: hold the past, and solve the rest of the horizon under a changed scenario."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from deed.decision import labels
+from deed.dispatch.history import with_history
+from deed.dispatch.job import Settings, require_scenario
+from deed.dispatch.question import goal_of
+from deed.dispatch.single import answer
+from deed.model.arrays import Floats
+from deed.model.audit import audit
+from deed.model.control import Progress
+from deed.model.errors import InputError
+from deed.model.fleet import Fleet
+from deed.model.result import Goal, Option, Redispatch, ResultData
+from deed.model.scenario import Scenario
+from deed.results import Result
+
+
+def redispatch(
+    scenario: Scenario,
+    previous: ResultData | ArrayLike,
+    *,
+    from_period: int,
+    objective: str | None = None,
+    max_emission: float | None = None,
+    max_cost: float | None = None,
+    emission_price: float | None = None,
+    caps: Mapping[str, float] | None = None,
+    prices: Mapping[str, float] | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Keep `previous` (a result, or outputs by period and unit) before `from_period`, counted from 1; solve the rest.
+
+    Unless a new question is asked, a result's own is asked again. Totals and caps cover the whole horizon.
+    """
+    require_scenario(scenario)
+    if not (isinstance(from_period, Integral) and 1 <= from_period <= scenario.periods):
+        raise InputError(f"The first period to re-dispatch must be 1 to {scenario.periods}, not {from_period!r}.")
+    held, notes = int(from_period) - 1, list[str]()
+    if isinstance(previous, ResultData):
+        scenario, output, notes = with_history(scenario, previous.scenario, previous.best.output, held)
+        totals = previous.best.totals
+    else:
+        totals, output = audit(scenario, previous).totals, np.atleast_2d(np.asarray(previous, dtype=float))
+    _require_sound_past(scenario, output, held)
+    question: tuple[Any, ...] = (max_emission, max_cost, emission_price, caps or None, prices or None)
+    if isinstance(previous, ResultData) and objective is None and all(part is None for part in question):
+        goal = _same_question(scenario, previous, notes)
+    else:
+        goal = goal_of(scenario, objective or "cost", "per-unit", *question)
+    fleet = Fleet.pack(scenario, goal.penalty_factors).holding(output[:held]).capped(goal.caps)
+    result = answer(scenario, fleet, goal, "auto", Settings(seed, time_limit, progress, threads), [output])
+    options: dict[str, Option] = {**result.options, "from_period": held + 1}
+    if goal.penalty_factors is not None and isinstance(previous, ResultData):
+        options["penalty_factor"] = previous.options.get("penalty_factor")
+    change = Redispatch(held + 1, output, totals)
+    return replace(result, redispatch=change, options=options, notes=(*notes, *result.notes))
+
+
+def _require_sound_past(scenario: Scenario, output: Floats, held: int) -> None:
+    # The ramp that closes a cyclic day leads into period 1, but from a period that may still change.
+    open_ended = scenario.model_copy(update={"cyclic": False})
+    for violation in audit(open_ended, output).violations:
+        if violation.period is not None and violation.period <= held:
+            raise InputError(
+                f"The past cannot be held, as it breaks the changed scenario. {violation} Leave the scenario as it "
+                f"was before period {held + 1}; for a lost or derated unit, give `online` or `available` by period."
+            )
+
+
+def _same_question(scenario: Scenario, previous: ResultData, notes: list[str]) -> Goal:
+    """The earlier goal; for a point of a front, the weights under which that point was best."""
+    if previous.goal is not None:
+        weights, caps = dict(previous.goal.weights), dict(previous.goal.caps)
+    else:
+        weights, caps = _trade_off(previous), {}
+        notes.append(f"The earlier trade-off is kept: the aim is the least {labels.weighted_sum(weights)}.")
+    if "penalty" in weights:
+        kind = str(previous.options.get("penalty_factor") or "per-unit")
+        return goal_of(scenario, "ceed", kind, None, None, None, caps, None)
+    lead = "cost" if "cost" in weights else next(iter(weights))
+    prices = {name: weight / weights[lead] for name, weight in weights.items() if name != lead}
+    goal = goal_of(scenario, "cost", "per-unit", None, None, None, caps, prices)
+    if lead not in scenario.total_names:
+        raise InputError(f'The earlier result minimised "{lead}", which the changed scenario lacks; give an objective.')
+    return replace(goal, weights={lead: 1.0} | prices)
+
+
+def _trade_off(front: ResultData) -> dict[str, float]:
+    names, values = front.scenario.objective_names, front.objective_values()
+    for name, best in zip(names, values.argmin(axis=0), strict=True):
+        if best == front.compromise:
+            return {name: 1.0}
+    # Of the weights that were searched, those under which the point falls least short of the best.
+    spans = np.ptp(values, axis=0).clip(1e-300)
+    rows = np.array([[bound.weights.get(name, 0.0) for name in names] for bound in front.bounds] + [1 / spans])
+    regret = (values[front.compromise] @ rows.T - (values @ rows.T).min(axis=0)) / (rows @ spans)
+    row = rows[regret.argmin()]
+    return {name: float(weight / row[row > 0][0]) for name, weight in zip(names, row, strict=True) if weight > 0}

@@ -1,0 +1,110 @@
+"""One schedule for one question."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from deed.classic import methods
+from deed.dispatch.job import Job, Settings, require_scenario, start_job
+from deed.dispatch.prices import priced
+from deed.dispatch.proof import checked_bound, method_name
+from deed.dispatch.question import goal_of
+from deed.dispatch.refusals import explained, starts_within_caps
+from deed.engine.bound import lower_bound
+from deed.engine.objective import marginal_sizes
+from deed.engine.optimise import break_ties, optimise
+from deed.model import formulas
+from deed.model.arrays import Floats
+from deed.model.audit import broken_caps
+from deed.model.control import Progress
+from deed.model.errors import AuditError
+from deed.model.fleet import Fleet
+from deed.model.result import Bound, Goal, Option, Solution
+from deed.model.scenario import Scenario
+from deed.model.static import single_period
+from deed.results import Result
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    objective: str = "cost",
+    penalty_factor: str = "per-unit",
+    max_emission: float | None = None,
+    max_cost: float | None = None,
+    emission_price: float | None = None,
+    caps: Mapping[str, float] | None = None,
+    prices: Mapping[str, float] | None = None,
+    demand: float | None = None,
+    method: str = "auto",
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Result:
+    """Find the one schedule that is best in `objective`, within any caps and at any prices, with its bound.
+
+    `caps` and `prices` take totals by name, such as {"SO2": 900}. With a `demand`, one period is solved at that load.
+    """
+    require_scenario(scenario)
+    scenario = scenario if demand is None else single_period(scenario, demand)
+    goal = goal_of(scenario, objective, penalty_factor, max_emission, max_cost, emission_price, caps, prices)
+    fleet = Fleet.pack(scenario, goal.penalty_factors).capped(goal.caps)
+    result = answer(scenario, fleet, goal, method, Settings(seed, time_limit, progress, threads))
+    options: dict[str, Option] = {"objective": objective, **result.options, "demand": demand}
+    if objective == "ceed":
+        options["penalty_factor"] = penalty_factor
+    # Under a cap of the question's own, the bound says nothing of schedules beyond that cap.
+    bound = result.goal.lower_bound if result.goal and not goal.caps else None
+    return replace(result, bounds=() if bound is None else (Bound(goal.weights, bound),), options=options)
+
+
+def answer(
+    scenario: Scenario, fleet: Fleet, goal: Goal, method: str, settings: Settings, warm: Sequence[Floats] = ()
+) -> Result:
+    """The best schedule for a goal, whose caps the fleet already holds."""
+    with start_job(scenario, fleet, settings) as job:
+        starts = [*warm, *starts_within_caps(scenario, fleet, goal.caps, job)]
+        with explained(scenario, fleet, goal.caps, job):
+            output, bound, steps = _search(scenario, fleet, goal, method, job, starts)
+        solution = priced(scenario, fleet, _audited(scenario, goal, output), goal.weights, goal.caps)
+        return Result(
+            scenario=scenario,
+            solutions=(solution,),
+            goal=replace(goal, lower_bound=checked_bound(bound, solution.value(goal.weights), job.notes)),
+            method=method_name(method, steps),
+            seed=int(settings.seed),
+            options={"method": method, "time_limit": settings.time_limit},
+            stopped=job.stopped,
+            notes=tuple(job.notes),
+        )
+
+
+def _search(
+    scenario: Scenario, fleet: Fleet, goal: Goal, method: str, job: Job, starts: list[Floats]
+) -> tuple[Floats, float, list[str]]:
+    """An output, a bound, and the steps taken."""
+    weights = fleet.weights(goal.weights)
+    if method != "auto":
+        found = methods.single(method, scenario, fleet, weights, job.rng, job.control)
+        job.notes += found.notes
+        bound = lower_bound(fleet, weights, job.control, found.output)
+        return found.output, bound if found.lower_bound is None else max(bound, found.lower_bound), []
+    search = optimise(fleet, weights, job.rng, job.workers, starts)
+    output, sizes = search.schedule, marginal_sizes(fleet)
+    others = [fleet.weights({name: 1.0}) for name in scenario.objective_names if name not in goal.weights]
+    if others and not job.control.stopped:
+        second = np.sum([other / (other @ sizes or 1.0) for other in others], axis=0)
+        output = break_ties(fleet, weights, second, output)
+    return output, search.lower_bound, search.steps
+
+
+def _audited(scenario: Scenario, goal: Goal, output: Floats) -> Solution:
+    solution = Solution.audited(scenario, output)
+    for violation in broken_caps(solution.totals, goal.caps):
+        raise AuditError(f"A schedule failed the audit, so it is withheld. {violation}")
+    if goal.penalty_factors is None:
+        return solution
+    penalty = float((formulas.unit_amounts(scenario, output)["emission"] * goal.penalty_factors).sum())
+    return replace(solution, totals={**solution.totals, "penalty": penalty})
