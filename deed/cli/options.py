@@ -23,7 +23,9 @@ MaxEmission = Annotated[float | None, typer.Option(metavar="X", help="A cap on e
 MaxCost = Annotated[float | None, typer.Option(metavar="X", help="A budget for the horizon.")]
 EmissionPrice = Annotated[float | None, typer.Option(metavar="X", help="Money for each unit of emission.")]
 Caps = Annotated[list[str] | None, typer.Option("--cap", metavar="NAME=X", help="A cap on any total. Repeatable.")]
-Prices = Annotated[list[str] | None, typer.Option("--price", metavar="NAME=X", help="A price on any total. Repeatable.")]
+Prices = Annotated[
+    list[str] | None, typer.Option("--price", metavar="NAME=X", help="A price on any total. Repeatable.")
+]
 Workbook = Annotated[bool, typer.Option("--workbook", help="Write result.xlsx as well.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
 

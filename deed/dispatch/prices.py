@@ -48,5 +48,7 @@ def with_prices(result: ResultData, ends: bool = False, fleet: Fleet | None = No
             best_in = [name for name, best in zip(names, least, strict=True) if best == index]
             objective = lead if lead in best_in or not best_in else best_in[0]
             caps = {} if best_in else {name: solutions[index].totals[name] for name in names if name != lead}
-            solutions[index] = priced(scenario, fleet.capped(caps) if caps else fleet, solutions[index], {objective: 1.0}, caps)
+            solutions[index] = priced(
+                scenario, fleet.capped(caps) if caps else fleet, solutions[index], {objective: 1.0}, caps
+            )
     return Result.of(replace(result, solutions=tuple(solutions)))

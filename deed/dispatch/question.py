@@ -36,7 +36,9 @@ def goal_of(
     return Goal({objective: 1.0} | {name: price for name, price in charges.items() if price}, limits)
 
 
-def _merged(scenario: Scenario, kind: str, named: Mapping[str, float] | None, **others: float | None) -> dict[str, float]:
+def _merged(
+    scenario: Scenario, kind: str, named: Mapping[str, float] | None, **others: float | None
+) -> dict[str, float]:
     merged = dict(named or {})
     for name, value in others.items():
         if value is not None:

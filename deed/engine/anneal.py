@@ -8,7 +8,7 @@ import numpy as np
 from deed.engine.compiled import inline, kernel, random_below, random_share, routine
 from deed.engine.exchange import exchange
 from deed.engine.objective import Objective
-from deed.engine.rules import Rules
+from deed.engine.rules import TOUCH_MW, Rules, kink_above
 from deed.engine.window import Window
 from deed.model.arrays import Floats, Ints
 
@@ -78,10 +78,9 @@ def _draw(rules: Rules, row: Floats, units: Ints, off_kink: bool, stream: Ints) 
     """An index into `units`."""
     index = random_below(stream, len(units))
     for _ in range(len(units) if off_kink else 0):
-        unit, on_kink = units[index], False
-        for kink in range(rules.first_kink[unit], rules.first_kink[unit + 1]):
-            on_kink |= abs(rules.kinks[kink] - row[unit]) < 1e-6
-        if not on_kink:
+        unit = units[index]
+        kink = kink_above(rules, unit, row[unit] - TOUCH_MW)
+        if kink < rules.first_kink[unit + 1] and rules.kinks[kink] > row[unit] + TOUCH_MW and row[unit] > 0:
             break
         index = random_below(stream, len(units))
     return index

@@ -44,9 +44,10 @@ class Annealer:
     def nudge(self, output: Floats, moves: int, rng: np.random.Generator) -> Floats:
         """Anneal a few small patches, briefly."""
         import os
-        E=lambda k,d: float(os.environ.get(k,d))
-        each = min(moves, int(E('NE',100)))
-        return self._run(output, rng, moves // each, int(E('NU',10)), int(E('NP',3)), each, E('NH',.1))
+
+        E = lambda k, d: float(os.environ.get(k, d))
+        each = min(moves, int(E("NE", 100)))
+        return self._run(output, rng, moves // each, int(E("NU", 10)), int(E("NP", 3)), each, E("NH", 0.1))
 
     def settle(self, output: Floats, moves: int, rng: np.random.Generator) -> Floats:
         """Exchange without noise."""

@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deed.engine.rules import rules_of
+from deed.engine.rules import TOUCH_MW, rules_of
 from deed.model.arrays import Flags, Floats, Ints
 from deed.model.fleet import Fleet
 
-_TOUCH_MW = 1e-6
 # Tabulated curves are rounded, so a slope may fall this little and still count as convex.
 _SLOPE_NOISE = 1e-4
 
@@ -88,7 +87,7 @@ def near(fleet: Fleet, weights: Floats, output: Floats) -> Pieces:
     nearest = own_distance == np.minimum.reduceat(own_distance, starts, axis=1)[:, unit]
     own_run = np.maximum.reduceat(np.where(nearest, run, -1), starts, axis=1)[:, unit]
     rippled = np.logical_or.reduceat(arcs.ripple != 0, starts)[unit] & bool(weights[0])
-    return _place(fleet, arcs, (run == own_run) & (nearest | (distance <= _TOUCH_MW) | ~rippled))
+    return _place(fleet, arcs, (run == own_run) & (nearest | (distance <= TOUCH_MW) | ~rippled))
 
 
 def _place(fleet: Fleet, arcs: Arcs, chosen: Flags) -> Pieces:

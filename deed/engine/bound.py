@@ -32,7 +32,13 @@ def relaxed_bound(fleet: Fleet, weights: Floats, step: Step) -> float:
 
 
 def climb(
-    fleet: Fleet, weights: Floats, start: Step, control: Control, rounds: int = 80, cells: int = 100, stride: float = 0.05
+    fleet: Fleet,
+    weights: Floats,
+    start: Step,
+    control: Control,
+    rounds: int = 80,
+    cells: int = 100,
+    stride: float = 0.05,
 ) -> tuple[float, Step]:
     """A proven bound, and the prices to climb on from. Each price first moves by `stride` of a typical price."""
     dual = _Dual(fleet, weights, start)
@@ -47,7 +53,9 @@ def climb(
         momentum += 0.4 * (breach - momentum)
         spread += 0.1 * (breach**2 - spread)
         direction = momentum / np.sqrt(spread / (1 - 0.9 ** (count + 1)) + 1e-12)
-        prices = np.maximum(prices + stride * (2 / max(rounds, 40)) ** (count / rounds) * dual.typical * direction, dual.floor)
+        prices = np.maximum(
+            prices + stride * (2 / max(rounds, 40)) ** (count / rounds) * dual.typical * direction, dual.floor
+        )
         mean += (prices - mean) * min(1.0, 8 / rounds)
         centre += 0.1 * (paths - centre)
     proven, _ = dual.evaluate(mean, centre, cells if control.stopped else 20 * cells)

@@ -118,7 +118,11 @@ def _arrive(rules: Rules, cells: Cells, period: int, unit: int, tables: _Tables)
 @inline
 def _pay(rules: Rules, cells: Cells, pricing: Pricing, period: int, unit: int, tables: _Tables) -> None:
     start, end, base = tables.open_cells[period, 0], tables.open_cells[period, 1], cells.first[unit]
-    lows, highs, total = cells.low[base + start : base + end], cells.high[base + start : base + end], tables.total[period]
+    lows, highs, total = (
+        cells.low[base + start : base + end],
+        cells.high[base + start : base + end],
+        tables.total[period],
+    )
     at_low, at_high, total = tables.at_low[start:end], tables.at_high[start:end], total[start:end]
     terms, lower, upper = _terms(rules, pricing, period, unit), rules.lower[period, unit], rules.upper[period, unit]
     for cell in range(end - start):

@@ -13,6 +13,8 @@ from deed.model.fleet import Fleet
 
 # What the engine allows itself, well inside the audit's 1e-6 MW.
 SLACK_MW = 2e-8
+# An output this close to a kink is on it.
+TOUCH_MW = 1e-6
 
 
 class Rules(NamedTuple):
@@ -156,6 +158,16 @@ def cut_generation(rules: Rules, cut: int, row: Floats) -> float:
     for unit in range(len(row)):
         total += rules.cut_units[cut, unit] * row[unit]
     return total
+
+
+@inline
+def kink_above(rules: Rules, unit: int, output: float) -> int:
+    """The index of the unit's first kink above `output`, or the end of its kinks."""
+    first, last = rules.first_kink[unit], rules.first_kink[unit + 1]
+    while first < last:
+        middle = (first + last) >> 1
+        first, last = (first, middle) if rules.kinks[middle] > output else (middle + 1, last)
+    return int(first)
 
 
 @inline

@@ -6,6 +6,7 @@ import numpy as np
 
 from deed.engine import bound
 from deed.engine.annealer import Annealer
+from deed.engine.exact_scope import worth_trying
 from deed.engine.feasibility import cap_excess, excess
 from deed.engine.linear import Multipliers
 from deed.engine.objective import marginal_sizes, period_totals, totals
@@ -90,7 +91,9 @@ class Search:
     def meet_caps(self, workers: Workers, rounds: int, runs: int, moves: int) -> None:
         """Bisect on the caps' prices: first annealing at each, then only recombining what that found."""
         fleet, sizes = self.fleet, marginal_sizes(self.fleet)
-        stride = np.maximum(0.3 * self.cap_prices, 0.1 * (self.weights @ sizes) / (fleet.cap_weights @ sizes).clip(1e-300))
+        stride = np.maximum(
+            0.3 * self.cap_prices, 0.1 * (self.weights @ sizes) / (fleet.cap_weights @ sizes).clip(1e-300)
+        )
         signs, bracketed = np.zeros_like(stride), np.zeros(len(stride), bool)
         sides: dict[bytes, Floats] = {}
         for count in range(rounds + 16):
@@ -122,11 +125,14 @@ class Search:
         if proven > self.lower_bound:
             self.lower_bound, self.dual = proven, dual
 
-    def try_exact(self, control: Control) -> None:
+    def try_exact(self, control: Control, effort: float = 1.0) -> None:
         """Hand the best schedule to the exact model, where that is likely to pay."""
+        if self.proven or control.stopped or not self.pool or not worth_trying(self.fleet, self.weights):
+            return
         from deed.engine.exact import close_gap
 
-        answer = None if self.proven or control.stopped else close_gap(self.fleet, self.weights, control, self.best)
+        control.progress.stage("Proving", 0.0)
+        answer = close_gap(self.fleet, self.weights, control, self.pool[0] if self.best is None else self.best, effort)
         if answer is not None:
             self._took("exact model")
             self.lower_bound = max(self.lower_bound, answer.lower_bound)

@@ -18,7 +18,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         if self._progress:
-            self._progress.note("Compiling the search for this machine. It takes about half a minute, and happens once.")
+            self._progress.note(
+                "Compiling the search for this machine. It takes about half a minute, and happens once."
+            )
             self._progress.stage("Compiling", 0.0)
             self._progress = None
 

@@ -7,7 +7,16 @@ import numpy as np
 
 from deed.engine.compiled import inline, new_stream, random_share, routine
 from deed.engine.objective import Objective, unit_value
-from deed.engine.rules import Rules, balancing_step, cut_generation, delivery, spare_reserve, unit_reserve
+from deed.engine.rules import (
+    TOUCH_MW,
+    Rules,
+    balancing_step,
+    cut_generation,
+    delivery,
+    kink_above,
+    spare_reserve,
+    unit_reserve,
+)
 from deed.model.arrays import Floats, Ints
 
 LONGEST_WINDOW = 32
@@ -97,7 +106,7 @@ def list_states(rules: Rules, objective: Objective, output: Floats, step: int, t
     least_export, most_export = _export_room(rules, period, row, group)
     for option in range(3 if triple else 1):
         third = row[group[2]] if option == 0 else _next_kink(rules, row[group[2]], step, option == 1, window)
-        if option > 0 and abs(third - row[group[2]]) < 1e-6:
+        if option > 0 and abs(third - row[group[2]]) < TOUCH_MW:
             continue
         third_value = unit_value(objective, period, group[2], third) if triple else 0.0
         for leader in range(2):
@@ -111,14 +120,12 @@ def list_states(rules: Rules, objective: Objective, output: Floats, step: int, t
 @inline
 def _next_kink(rules: Rules, present: float, step: int, upward: bool, window: Window) -> float:
     """Where the third member stops if it leaves its present output."""
-    unit, nearest = window.group[2], window.high[step, 2] if upward else window.low[step, 2]
-    for index in range(rules.first_kink[unit], rules.first_kink[unit + 1]):
-        kink = rules.kinks[index]
-        if upward and kink > present + 1e-6:
-            return float(min(kink, nearest))
-        if not upward and kink < present - 1e-6:
-            nearest = max(nearest, kink)
-    return float(nearest)
+    unit = window.group[2]
+    if upward:
+        index, limit = kink_above(rules, unit, present + TOUCH_MW), window.high[step, 2]
+        return float(min(rules.kinks[index], limit) if index < rules.first_kink[unit + 1] else present)
+    index, limit = kink_above(rules, unit, present - TOUCH_MW) - 1, window.low[step, 2]
+    return float(max(rules.kinks[index], limit) if index >= rules.first_kink[unit] else present)
 
 
 @inline
@@ -131,11 +138,11 @@ def _propose(rules: Rules, output: Floats, step: int, member: int, window: Windo
     proposals[0], proposals[1], proposals[2] = low, high, present
     count = 3
     first, last = rules.first_kink[unit], rules.first_kink[unit + 1]
-    while last - first > 2 * _KINKS_EACH_WAY:
-        if present - rules.kinks[first] > rules.kinks[last - 1] - present:
-            first += 1
-        else:
-            last -= 1
+    if last - first > 2 * _KINKS_EACH_WAY:
+        # Among many kinks, look around the present output or, now and then, anywhere within reach.
+        middle = present if random_share(window.stream) < 0.7 else low + (high - low) * random_share(window.stream)
+        index = kink_above(rules, unit, middle)
+        first, last = max(first, index - _KINKS_EACH_WAY), min(last, index + _KINKS_EACH_WAY)
     following = output[window.periods[step + 2], unit]
     for index in range(first, last):
         kink = rules.kinks[index]
@@ -195,7 +202,9 @@ def _add_states(
         shift = window.proposals[index] - states[step, leader, 0]
         still_missing = missing + shift * (lead_bend * shift - lead_slope)
         if rules.has_losses:
-            still_missing = balancing_step(still_missing, follow_slope - cross * shift, losses[follow_unit, follow_unit])
+            still_missing = balancing_step(
+                still_missing, follow_slope - cross * shift, losses[follow_unit, follow_unit]
+            )
         balanced = states[step, follower, 0] + still_missing
         states[step, leader, count], states[step, follower, count] = window.proposals[index], balanced
         count += (low <= balanced) & (balanced <= high) & (abs(shift) + abs(third_shift) > 1e-7)
@@ -203,7 +212,9 @@ def _add_states(
         states[step, 2, state], window.value[step, state] = third, third_value
     for member in range(2):
         for state in range(first_new, count):
-            window.value[step, state] += unit_value(objective, period, window.group[member], states[step, member, state])
+            window.value[step, state] += unit_value(
+                objective, period, window.group[member], states[step, member, state]
+            )
     window.count[step] = count
 
 

@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 
-from deed.engine.exact_policy import worth_trying
 from deed.engine.optimise import affordable_moves, break_ties, improve, moves_for, require_start
 from deed.engine.search import Search
 from deed.engine.start import exact_start
@@ -16,7 +15,8 @@ from deed.evolution.archive import Archive
 from deed.evolution.problems import FleetProblem
 from deed.model.arrays import Floats
 import os
-E=lambda k,d: float(os.environ.get(k,d))
+
+E = lambda k, d: float(os.environ.get(k, d))
 GENERATIONS = 10
 _CONVEX_ANCHORS = 41
 # The exact model is tried where a wider gap than this remains; at the ends, wherever any remains.
@@ -45,7 +45,9 @@ def build_front(
     """The last two arguments divide the counted work between evolution and the anchors."""
     anchors, archive = Anchors(problem, rng, workers), Archive(problem)
     _share_starts(anchors, starts, workers)
-    workers.map(lambda search: search.gap < 1e-5 and not search.proven and search.polish(workers.control), anchors.searches)
+    workers.map(
+        lambda search: search.gap < 1e-5 and not search.proven and search.polish(workers.control), anchors.searches
+    )
     if all(search.proven for search in anchors.searches) and not _has_zones(problem):
         steps = _fill_convex(problem, anchors, archive, size, workers)
     else:
@@ -124,15 +126,24 @@ def _solve_anchors(anchors: Anchors, workers: Workers, effort: float) -> None:
         is_end = search in anchors.ends
         # An end is a headline figure. Its runs, when there is no valve point to melt, are short.
         runs = 4 if is_end and search.priced_weights[0] else 1
-        improve(search, workers.alone, runs, int(moves * (E('EM',.5) if runs > 1 else E('AM',.3))), polish_steps=8 if is_end else int(E('PS',2)))
+        improve(
+            search,
+            workers.alone,
+            runs,
+            int(moves * (E("EM", 0.5) if runs > 1 else E("AM", 0.3))),
+            polish_steps=8 if is_end else int(E("PS", 2)),
+        )
         if not search.proven:
             search.raise_bound(control, rounds=60, cells=100)
 
     workers.map(solve, anchors.searches, "Annealing")
-    for index, search in enumerate(anchors.searches):
-        if (search in anchors.ends or search.gap > _EXACT_GAP) and worth_trying(fleet, search.weights):
-            control.progress.stage("Proving", index / len(anchors.searches))
-            search.try_exact(control.portion(0.3 / (len(anchors.searches) - index)))
+    static = fleet.shape[0] == 1
+    for search in anchors.searches:
+        if search.gap > (_EXACT_GAP / 10 if search in anchors.ends else _EXACT_GAP) or (
+            static and search in anchors.ends
+        ):
+            effort = 0.4 if search in anchors.ends else 0.05
+            search.try_exact(control.portion(effort / 2), effort)
     if not len(anchors.best_outputs()):
         anchors.searches[0].offer(exact_start(fleet, control))
 

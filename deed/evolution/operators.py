@@ -33,7 +33,9 @@ class DispatchRepair(Repair):  # type: ignore[misc]
 class NeighbourSelection(Selection):  # type: ignore[misc]
     """A first parent by NSGA-II's tournament, and the others from near it: distant schedules share no rows."""
 
-    def _do(self, problem: FleetProblem, pop: Any, matings: int, parents: int, random_state: Any, **kwargs: Any) -> Ints:
+    def _do(
+        self, problem: FleetProblem, pop: Any, matings: int, parents: int, random_state: Any, **kwargs: Any
+    ) -> Ints:
         values, rank, crowding = pop.get("F", "rank", "crowding")
         # pymoo ranks only feasible individuals; the others have None, which sorts last as NaN.
         standing = np.argsort(np.lexsort((-crowding.astype(float), rank.astype(float))))
@@ -85,7 +87,9 @@ class ExchangeMutation(Mutation):  # type: ignore[misc]
 
         def mutate(task: tuple[int, np.random.Generator]) -> None:
             index, rng = task
-            outputs[index] = Annealer(fleet, weights[index], self.workers.control).nudge(outputs[index], self.moves, rng)
+            outputs[index] = Annealer(fleet, weights[index], self.workers.control).nudge(
+                outputs[index], self.moves, rng
+            )
 
         self.workers.map(mutate, zip(chosen, random_state.spawn(len(chosen)), strict=True))
         return outputs.reshape(variables.shape)
