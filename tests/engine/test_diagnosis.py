@@ -4,24 +4,10 @@ import sys
 import pytest
 
 from deed.engine.diagnosis import quick_faults
-from deed.model.scenario import Scenario
 from tests.planted import mix, planted
+from tests.small import SLOW, areas, fleet_of
 from tests.systems import SCENARIOS, system
 
-
-def fleet_of(*units, **keys):
-    plain = {"p_min": 10, "p_max": 100, "cost": {"linear": 10}}
-    return Scenario.model_validate({"units": [plain | {"name": f"G{n}"} | u for n, u in enumerate(units, 1)]} | keys)
-
-
-def areas(*demands, lines):
-    return {
-        "areas": [{"name": name, "demand": demand} for name, demand in zip("ABCD", demands, strict=False)],
-        "tie_lines": [{"from": ends[0], "to": ends[1], "limit": limit} for ends, limit in lines.items()],
-    }
-
-
-SLOW = {"ramp_up": 10, "ramp_down": 10}
 LOSSY = {"B": [[1e-4, 0], [0, 1e-4]]}
 CAUSES = {
     "capacity": (

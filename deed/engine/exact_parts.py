@@ -1,0 +1,45 @@
+"""Smaller problems cut from a fleet."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from deed.engine.reach import reach
+from deed.model.arrays import Floats
+from deed.model.fleet import Fleet
+from deed.model.formulas import TOLERANCE_MW
+
+_BY_PERIOD = ("online", "lower", "upper", "ramp_up", "ramp_down", "demand", "reserve", "ceiling", "cut_low", "cut_high")
+
+
+def narrowed(fleet: Fleet) -> Fleet | None:
+    """The same problem within the limits that each unit can reach; None if some unit has no path."""
+    lower, upper = reach(fleet, TOLERANCE_MW)
+    if (lower > upper + TOLERANCE_MW).any():
+        return None
+    lower = np.minimum(lower, fleet.upper)
+    return replace(fleet, lower=lower, upper=np.maximum(lower, upper))
+
+
+def uncapped(fleet: Fleet) -> Fleet:
+    return replace(fleet, cap_weights=fleet.cap_weights[:0], cap_limits=fleet.cap_limits[:0])
+
+
+def part(fleet: Fleet, first: int, end: int) -> Fleet:
+    """Some periods on their own: no caps, no offset, and no ramp into the first."""
+    arrays = {name: getattr(fleet, name)[first:end].copy() for name in _BY_PERIOD}
+    arrays["ramp_up"][0] = arrays["ramp_down"][0] = np.inf
+    return replace(uncapped(fleet), scale=fleet.scale[:, first:end], offset=np.zeros_like(fleet.offset), **arrays)
+
+
+def held(
+    fleet: Fleet, output: Floats, first: int, end: int, *, before: bool = True, after: bool = True
+) -> Fleet | None:
+    """A part, narrowed to within a ramp of `output` in the periods before and after it."""
+    window, following = part(fleet, first, end), end % len(output)
+    sides = [(0, output[first - 1], fleet.ramp_down[first], fleet.ramp_up[first])] * before
+    sides += [(-1, output[following], fleet.ramp_up[following], fleet.ramp_down[following])] * after
+    for row, neighbour, below, above in sides:
+        window.lower[row] = np.maximum(window.lower[row], neighbour - below)
+        window.upper[row] = np.minimum(window.upper[row], neighbour + above)
+    return narrowed(window)

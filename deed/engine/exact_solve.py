@@ -1,0 +1,64 @@
+"""One solve of the exact model, from a fleet to a schedule that meets the engine's tolerances and a safe bound."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deed.engine.exact_model import Formulation
+from deed.engine.feasibility import is_feasible
+from deed.engine.polish import polish
+from deed.engine.repair import repair
+from deed.engine.scip import Budget, Status, optimise
+from deed.model.arrays import Floats
+from deed.model.control import Control
+from deed.model.fleet import Fleet
+
+
+class ExactAnswer(NamedTuple):
+    """The best schedule known, if any, and a bound on `fleet.totals(output) @ weights` for every schedule."""
+
+    output: Floats | None
+    lower_bound: float
+    status: Status
+
+
+def search(
+    fleet: Fleet,
+    weights: Floats,
+    control: Control,
+    budget: Budget,
+    *,
+    start: Floats | None,
+    limits: dict[str, float],
+    charges: Floats | None = None,
+    most_work: float = np.inf,
+) -> ExactAnswer:
+    """SCIP's own answer for a narrowed fleet: its schedule holds only to SCIP's tolerances."""
+    problem = Formulation(fleet, weights, control, start)
+    problem.require_all()
+    problem.minimise(charges)
+    if start is not None:
+        problem.offer_start()
+    for name, limit in limits.items():
+        problem.model.setParam(f"limits/{name}", limit * problem.objective_scale if name == "absgap" else limit)
+    status = optimise(problem.model, control, budget, most_work)
+    return ExactAnswer(problem.best_output() if problem.model.getNSols() else None, problem.lower_bound(), status)
+
+
+def finished(fleet: Fleet, weights: Floats, rough: Floats | None) -> Floats | None:
+    """A feasible, polished schedule near a rough one, if one is found."""
+    if rough is None:
+        return None
+    repaired = repair(fleet, rough, np.random.default_rng(0))
+    # Repair may cross a zone or a change of fuel, where the polish would have kept SCIP's choice.
+    polished = polish(fleet, weights, rough)
+    return best_of(fleet, weights, polished, repaired)
+
+
+def best_of(fleet: Fleet, weights: Floats, *outputs: Floats | None) -> Floats | None:
+    feasible = [output for output in outputs if output is not None and is_feasible(fleet, output)]
+    return min(feasible, key=lambda output: value_of(fleet, weights, output), default=None)
+
+
+def value_of(fleet: Fleet, weights: Floats, output: Floats) -> float:
+    return float(fleet.totals(output) @ weights)

@@ -1,0 +1,80 @@
+"""Running SCIP: silently, repeatably, on counted work, and ready to be stopped."""
+
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, Model
+
+from deed.model.control import Control
+
+Status = Literal["optimal", "infeasible", "limit"]
+Expression = Any  # a number, or one of PySCIPOpt's variables and expressions
+
+_POLL_SECONDS = 0.02
+_STATUSES: dict[str, Status] = {"optimal": "optimal", "gaplimit": "optimal", "infeasible": "infeasible"}
+_SETTINGS = {
+    "misc/catchctrlc": False,
+    # Tighter LP tolerances make SoPlex print warnings that hideOutput does not catch.
+    "constraints/nonlinear/tightenlpfeastol": False,
+    # Ipopt takes more time than it saves here, and its time cannot be counted.
+    "nlp/disable": True,
+    "presolving/maxrestarts": 0,
+    "separating/aggregation/freq": -1,
+}
+
+
+class StoppedError(Exception):
+    """The search was stopped while a model was being built."""
+
+
+@dataclass
+class Budget:
+    """Work left, shared by several solves. It is counted from rows, nodes and iterations; 1 is roughly a second."""
+
+    work: float = np.inf
+
+    @property
+    def spent(self) -> bool:
+        return self.work <= 0
+
+
+def new_model() -> Model:
+    model = Model()
+    model.hideOutput()
+    model.setHeuristics(SCIP_PARAMSETTING.FAST)
+    model.setPresolve(SCIP_PARAMSETTING.FAST)
+    model.setSeparating(SCIP_PARAMSETTING.FAST)
+    model.setParams(_SETTINGS)
+    return model
+
+
+def optimise(model: Model, control: Control, budget: Budget, most_work: float = np.inf) -> Status:
+    """Solve until `model`'s own limits, `control`, the budget or `most_work` of it end the search."""
+    if control.deadline is not None:
+        model.setParam("limits/time", min(control.seconds_left, 1e9))
+    rows = model.getNConss()
+    per_node, per_iteration = 6e-4 + 2e-6 * rows, 1.5e-5 + 6e-9 * rows
+    if (allowed := min(most_work, budget.work)) < np.inf:
+        model.setParam("limits/totalnodes", max(1, int(allowed / (per_node + 40 * per_iteration))))
+    _solve_aside(model, control)
+    budget.work -= 5e-3 + 5e-5 * rows
+    if model.getStage() in (SCIP_STAGE.SOLVING, SCIP_STAGE.SOLVED):
+        budget.work -= per_node * model.getNTotalNodes() + per_iteration * model.getNLPIterations()
+    return _STATUSES.get(model.getStatus(), "limit")
+
+
+def _solve_aside(model: Model, control: Control) -> None:
+    """Python runs signal handlers only while its main thread is free, so SCIP gets another."""
+    with ThreadPoolExecutor(1, "scip") as pool:
+        solving = pool.submit(model.optimizeNogil)
+        try:
+            while not (wait([solving], _POLL_SECONDS).done or control.stopped):
+                pass
+        finally:
+            while not solving.done():
+                if model.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
+                    model.interruptSolve()
+                wait([solving], _POLL_SECONDS)
+    solving.result()
