@@ -61,8 +61,8 @@ def as_data(result: ResultData, report_path: Path) -> dict[str, object]:
     if prices := result.best.prices:
         summary["prices"] = {
             "weights": dict(prices.weights),
-            "energy": _plain(prices.energy),
-            "reserve": None if prices.reserve is None else _plain(prices.reserve),
+            "energy": _plain(pricing.energy_prices(result, prices)),
+            "reserve": None if prices.reserve is None else _plain(pricing.open_periods(result, prices.reserve)),
             "caps": {name: _plain(price) for name, price in prices.caps.items()},
         }
     if earlier := result.redispatch:
@@ -95,9 +95,8 @@ def _show_schedule(result: ResultData) -> None:
         lines = zip(scenario.tie_lines, best.tie_flows.T, strict=True)
         rows = [[line.name, _span(flow), labels.short(line.limit)] for line, flow in lines]
         terminal.say_table(["Tie line", "Flow (MW)", "Limit (MW)"], rows)
-    if best.prices:
-        for sentence in (*pricing.price_range(scenario, best.prices), *pricing.cap_prices(scenario, best.prices)):
-            terminal.say(sentence)
+    for sentence in (*pricing.price_range(result, best), *pricing.cap_prices(result, best)):
+        terminal.say(sentence)
 
 
 def _show_units(result: ResultData) -> None:

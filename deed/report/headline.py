@@ -45,10 +45,9 @@ def add_words(result: ResultData, series: Series) -> None:
     scenario, solutions = result.scenario, result.solutions
     series.say("outcome", (sentences.outcome(scenario, solution.totals) for solution in solutions))
     series.say("trade", trades(result))
-    priced = [solution.prices for solution in solutions]
-    series.say("prices", (" ".join(pricing.price_range(scenario, p)) if p else "" for p in priced))
-    series.say("cap prices", (" ".join(pricing.cap_prices(scenario, p)) if p else "" for p in priced))
-    series.say("price unit", (pricing.price_measure(scenario, p) if p else "" for p in priced))
+    series.say("prices", (" ".join(pricing.price_range(result, solution)) for solution in solutions))
+    series.say("cap prices", (" ".join(pricing.cap_prices(result, solution)) for solution in solutions))
+    series.say("price unit", (pricing.price_measure(scenario, s.prices) if s.prices else "" for s in solutions))
 
 
 def trades(result: ResultData) -> list[str]:

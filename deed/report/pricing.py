@@ -5,8 +5,12 @@ import numpy as np
 from deed.decision import labels
 from deed.decision.abatement import Abatement, abatement
 from deed.decision.landmarks import column, traded
-from deed.model.result import Prices, ResultData
+from deed.model.arrays import Floats
+from deed.model.result import Prices, ResultData, Solution
 from deed.model.scenario import Scenario
+
+# A smaller price on a cap is the solver's rounding.
+_FREE = 1e-7
 
 
 def abatements(result: ResultData) -> dict[str, Abatement]:
@@ -47,23 +51,44 @@ def _priced_amount(scenario: Scenario, prices: Prices, value: float) -> str:
     return labels.amount(scenario, total, value, 4) if total else labels.short(value, 4)
 
 
-def price_range(scenario: Scenario, prices: Prices) -> list[str]:
+def energy_prices(result: ResultData, prices: Prices) -> Floats:
+    """Periods × areas; NaN in a re-dispatch's past, where nothing can move."""
+    return open_periods(result, prices.energy.reshape(result.scenario.periods, -1))
+
+
+def open_periods(result: ResultData, values: Floats) -> Floats:
+    blanked = np.array(values, dtype=float)
+    blanked[: result.redispatch.from_period - 1 if result.redispatch else 0] = np.nan
+    return blanked
+
+
+def price_range(result: ResultData, solution: Solution) -> list[str]:
     """What one more MWh adds, from the least to the most."""
-    known = prices.energy[np.isfinite(prices.energy)]
-    if not known.size:
+    if (prices := solution.prices) is None:
         return []
-    low, high = (_priced_amount(scenario, prices, end) for end in (known.min(), known.max()))
+    energy = energy_prices(result, prices)
+    if not (known := energy[np.isfinite(energy)]).size:
+        return []
+    low, high = (_priced_amount(result.scenario, prices, end) for end in (known.min(), known.max()))
     span = low if low == high else f"between {low} and {high}"
-    return [f"One more MWh of demand adds {span} to {labels.weighted_sum(prices.weights, 3)}."]
+    held = labels.listing(labels.noun(name) for name, saving in prices.caps.items() if saving > _FREE)
+    proviso = f", if {held} may not rise" if held else ""
+    return [f"One more MWh of demand adds {span} to {labels.weighted_sum(prices.weights, 3)}{proviso}."]
 
 
-def cap_prices(scenario: Scenario, prices: Prices) -> list[str]:
-    """What loosening each cap would save."""
-    words = []
+def cap_prices(result: ResultData, solution: Solution) -> list[str]:
+    """What loosening each of the user's caps would save. Other totals of a front's point are held only to price it."""
+    scenario, prices, words = result.scenario, solution.prices, list[str]()
+    if prices is None:
+        return words
+    caps = {pollutant.name: pollutant.cap for pollutant in scenario.pollutants if pollutant.cap is not None}
+    reached = {name for name, cap in caps.items() if solution.totals[name] >= cap * (1 - 1e-6)}
     for name, saving in prices.caps.items():
+        if name not in reached and not (result.goal and name in result.goal.caps):
+            continue
         limit = "budget" if name == "cost" else f"cap on {labels.noun(name)}"
-        if saving > 1e-9:
-            step, saved = labels.amount(scenario, name, 1), _priced_amount(scenario, prices, saving)
+        if saving > _FREE:
+            step, saved = labels.amount(scenario, name, 1, 1), _priced_amount(scenario, prices, saving)
             words.append(f"Raising the {limit} by {step} saves about {saved}.")
         elif np.isfinite(saving):
             words.append(f"Raising the {limit} a little saves nothing.")

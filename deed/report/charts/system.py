@@ -23,8 +23,8 @@ def price_columns(result: ResultData, series: Series) -> list[tuple[str, Json]]:
     table = np.full((len(priced), scenario.periods, len(names) + 1), np.nan)
     for rows, prices in zip(table, priced, strict=True):
         if prices:
-            rows[:, :-1] = prices.energy.reshape(scenario.periods, -1)
-            rows[:, -1] = np.nan if prices.reserve is None else prices.reserve
+            rows[:, :-1] = pricing.energy_prices(result, prices)
+            rows[:, -1] = np.nan if prices.reserve is None else pricing.open_periods(result, prices.reserve)
     if scenario.reserve is not None:
         names.append("Reserve price")
     return list(zip(names, series.add("prices", table), strict=False))

@@ -1,0 +1,171 @@
+"""`pick` and `compare` as users call them: on files or objects, solving whatever is still a scenario."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from deed.decision import pick as picking
+from deed.decision.comparison import ComparisonData, Outsider, require_comparable
+from deed.files.atomic import write_files
+from deed.files.scenario import load
+from deed.files.schedule import Schedule, is_result, read_schedule
+from deed.files.tables.grid import is_frame
+from deed.files.tables.writing import distinct
+from deed.model.audit import audit
+from deed.model.control import Progress
+from deed.model.errors import DeedError, InputError
+from deed.model.result import ResultData
+from deed.model.scenario import Scenario
+from deed.report.comparison import findings, render
+from deed.results import Result, load_result
+
+Case = ResultData | Scenario | str | Path
+
+
+def pick(
+    result: ResultData | str | Path,
+    *,
+    max_emission: float | None = None,
+    max_cost: float | None = None,
+    emission_price: float | None = None,
+    caps: Mapping[str, float] | None = None,
+    prices: Mapping[str, float] | None = None,
+    weights: Mapping[str, float] | None = None,
+    rule: str | None = None,
+    index: int | None = None,
+) -> Result:
+    """The same front with another schedule recommended, chosen in one of these ways. Nothing is searched again."""
+    front = result if isinstance(result, ResultData) else load_result(result)
+    limits: dict[str, Any] = {"max_emission": max_emission, "max_cost": max_cost, "emission_price": emission_price}
+    picked = Result.of(picking.pick(front, caps=caps, prices=prices, weights=weights, rule=rule, index=index, **limits))
+    if picked.best.prices:
+        return picked
+    from deed.dispatch import with_prices
+
+    return with_prices(picked)
+
+
+class Comparison(ComparisonData):
+    """Results and outside schedules by name. Differences are from the first result."""
+
+    def save(self, folder: str | Path) -> Path:
+        """Write report.html, and return its path."""
+        require_free(Path(folder))
+        write_files(folder, {"report.html": render(self)})
+        return Path(folder) / "report.html"
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {' '.join(findings(self))}>"
+
+
+def require_free(folder: Path) -> None:
+    if (folder / "result.json").exists():
+        raise InputError(f"{folder} holds a result, whose report a comparison would replace; name another folder.")
+
+
+def compare(
+    cases: Sequence[Case] | Mapping[str, Case],
+    schedules: Sequence[Any] | Mapping[str, Any] = (),
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    tolerance: float = 1e-3,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Compare results, scenarios or their files. Each scenario is run first, with `seed` and `time_limit`.
+
+    `schedules` are files, frames or arrays. Each is audited against the first case's scenario, to `tolerance` MW.
+    Give mappings to choose the names.
+    """
+    loaded, outside = load_cases(cases), named(schedules, "schedule")
+    scenario = first_scenario(loaded)
+    tables = {name: _schedule(origin, scenario) for name, origin in outside.items()}
+    return compare_loaded(loaded, tables, seed, time_limit, tolerance, progress)
+
+
+def load_cases(cases: Sequence[Case] | Mapping[str, Case]) -> dict[str, ResultData | Scenario]:
+    loaded = {name: _load(case) for name, case in named(cases, "case").items()}
+    if not loaded:
+        raise InputError("There is nothing to compare; give results or scenarios.")
+    require_comparable({name: _scenario(case) for name, case in loaded.items()})
+    return loaded
+
+
+def first_scenario(cases: Mapping[str, ResultData | Scenario]) -> Scenario:
+    return _scenario(next(iter(cases.values())))
+
+
+def compare_loaded(
+    cases: Mapping[str, ResultData | Scenario],
+    schedules: Mapping[str, Schedule],
+    seed: int,
+    time_limit: float | None,
+    tolerance: float,
+    progress: Progress | None,
+) -> Comparison:
+    """Everything that can be refused is, before any scenario is run."""
+    if len(cases) + len(schedules) < 2:
+        raise InputError("A comparison needs two cases, or one case and a schedule.")
+    outsiders = {}
+    for name, (output, flows) in zip(distinct(schedules, cases), schedules.values(), strict=True):
+        verdict = audit(first_scenario(cases), output, flows, tolerance=tolerance)
+        if not np.isfinite(list(verdict.totals.values())).all():
+            raise InputError(f"{name} is so far outside the limits that it has no totals. {verdict.violations[0]}")
+        outsiders[name] = Outsider(np.atleast_2d(np.asarray(output, dtype=float)), verdict)
+    results = {name: _solved(name, case, seed, time_limit, progress) for name, case in cases.items()}
+    return Comparison(results, outsiders)
+
+
+def named(items: Sequence[Any] | Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """Files go by their shortest names that differ, and anything else by its scenario's name or its number."""
+    if isinstance(items, Mapping):
+        return {str(name): item for name, item in items.items()}
+    if not isinstance(items, list | tuple):
+        raise InputError(f"Give the {kind}s as a list, or as a dictionary by name.")
+    names = [_name(item) or f"{kind} {number}" for number, item in enumerate(items, start=1)]
+    uses = Counter(names)
+    names = [
+        str(item) if uses[n] > 1 and isinstance(item, str | Path) else n for n, item in zip(names, items, strict=True)
+    ]
+    return dict(zip(distinct(names), items, strict=True))
+
+
+def _name(item: Any) -> str:
+    if isinstance(item, str | Path):
+        path = Path(item).resolve()
+        return path.parent.name if path.name == "result.json" else path.name if path.is_dir() else path.stem
+    return _scenario(item).name if isinstance(item, ResultData | Scenario) else ""
+
+
+def _load(case: Case) -> ResultData | Scenario:
+    if isinstance(case, ResultData | Scenario):
+        return case
+    if not isinstance(case, str | Path):
+        raise InputError(f"A case must be a result, a scenario or the path of one, not a {type(case).__name__}.")
+    if Path(case).suffix.lower() in (".csv", ".xlsx"):
+        raise InputError(f"{case} is a table, not a result or a scenario; to add a schedule, use --schedule.")
+    return load_result(case) if is_result(Path(case)) else load(case)
+
+
+def _scenario(case: ResultData | Scenario) -> Scenario:
+    return case if isinstance(case, Scenario) else case.scenario
+
+
+def _schedule(origin: Any, scenario: Scenario) -> Schedule:
+    return read_schedule(origin, scenario) if isinstance(origin, str | Path) or is_frame(origin) else (origin, None)
+
+
+def _solved(
+    name: str, case: ResultData | Scenario, seed: int, time_limit: float | None, progress: Progress | None
+) -> ResultData:
+    if isinstance(case, ResultData):
+        return case
+    from deed.dispatch import run
+
+    try:
+        return run(case, seed=seed, time_limit=time_limit, progress=progress)
+    except DeedError as error:
+        raise type(error)(f"{name}: {error}") from None
