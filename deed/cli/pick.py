@@ -9,6 +9,8 @@ import typer
 from deed.model.errors import InputError
 
 _WRITTEN = ("result.json", "report.html", "schedule.csv", "front.csv")
+# A comma ends an entry only after its number, so that a name may hold one.
+_ENTRY = re.compile(r"(.+?=[^,=]*|.+)(?:,|$)")
 
 
 def command(
@@ -48,8 +50,7 @@ def command(
         emission_price=emission_price,
         caps=_named_numbers("--cap", cap or []),
         prices=_named_numbers("--price", price or []),
-        # A comma after a number ends an entry; any other belongs to a name.
-        weights=None if weights is None else _named_numbers("--weights", re.split(r"(?<=[\d.]) *,(?=[^=]*=)", weights)),
+        weights=None if weights is None else _named_numbers("--weights", _ENTRY.findall(weights)),
         rule=rule,
         index=index,
     )

@@ -144,7 +144,7 @@ def _load(case: Case) -> ResultData | Scenario:
     if isinstance(case, ResultData | Scenario):
         return case
     if not isinstance(case, str | Path):
-        raise InputError(f"A case must be a result, a scenario or the path of one, not a {type(case).__name__}.")
+        raise InputError(f"A case must be a result, a scenario or the path of one, not {type(case).__name__}.")
     if Path(case).suffix.lower() in (".csv", ".xlsx"):
         raise InputError(f"{case} is a table, not a result or a scenario; to add a schedule, use --schedule.")
     return load_result(case) if is_result(Path(case)) else load(case)
