@@ -15,12 +15,14 @@ from tests.planted import planted
 
 
 def result_of(scenario, outputs, **more):
-    solutions = sorted((Solution.audited(scenario, np.array(output, float)) for output in outputs), key=lambda s: s.cost)
+    solutions = sorted(
+        (Solution.audited(scenario, np.array(output, float)) for output in outputs), key=lambda s: s.cost
+    )
     result = Result(scenario=scenario, solutions=tuple(solutions), **more)
     return replace(result, compromise=best_compromise(result.objective_values()))
 
 
-def coal_and_gas(shares=(100, 75, 50, 25), gas_price=30, **changes):
+def coal_and_gas(shares=(100, 75, 50, 20), gas_price=30, **changes):
     """A front to check by hand. With c MW of coal, the hour costs 3000 − 10c and emits 0.01c² + 0.4 (100 − c)."""
     units = [
         {"name": "coal", "p_min": 0, "p_max": 100, "cost": {"linear": 20}, "emission": {"quadratic": 0.01}},

@@ -41,7 +41,8 @@ def command(
 
     source = path / "result.json" if path.is_dir() else path
     out = out or source.parent / "picked"
-    if source.exists() and any((out / name).exists() and source.samefile(out / name) for name in _WRITTEN):
+    targets = [out.resolve() / name for name in _WRITTEN]
+    if source.exists() and any(target.exists() and source.samefile(target) for target in targets):
         raise InputError(f"Writing into {out} would replace {source}, which is the input; give another --out.")
     result = pick(
         source,

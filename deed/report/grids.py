@@ -52,7 +52,7 @@ def grids(result: ResultData, series: Series, prices: list[tuple[str, Json]]) ->
 def _places(values: Floats, digits: int) -> int:
     """The decimals that give the largest value so many digits."""
     largest = float(np.abs(values).max())
-    return min(max(digits - 1 - math.floor(math.log10(largest)), 0), 6) if largest > 1e-6 else 0
+    return min(max(digits - 1 - math.floor(math.log10(largest)), 0), 6) if largest > 1e-6 else 2
 
 
 def _column(series: Series, kind: str, title: str, values: Floats, digits: int = 5) -> Json:

@@ -62,7 +62,7 @@ class Comparison(ComparisonData):
 
 
 def require_free(folder: Path) -> None:
-    if (folder / "result.json").exists():
+    if (folder.resolve() / "result.json").exists():
         raise InputError(f"{folder} holds a result, whose report a comparison would replace; name another folder.")
 
 

@@ -28,7 +28,7 @@ def test_files_of_the_same_name_stay_apart(deed_cli):
 def test_a_schedule_is_audited_and_set_against_the_front(deed_cli):
     Path("today.csv").write_text("period;coal;gas\n1;0,0;100,0\n")
     done = deed_cli("compare", "base", "--schedule", "today.csv")
-    assert "With no more emission than today, schedule 3 of base saves $250 (8.33%)." in done.out
+    assert "With no more emission than today, schedule 3 of base saves $200 (6.67%)." in done.out
     assert (done.code, done.err) == (0, "")
 
 

@@ -19,7 +19,7 @@ def saved(deed_cli):
         ("--max-emission 70", 1),
         ("--cap emission=40", 3),
         ("--max-cost 2300", 1),
-        ("--emission-price 30", 3),
+        ("--emission-price 34", 3),
         ("--price emission=8", 1),
         ("--weights cost=2,emission=1", 0),
         ("--rule max-min", 1),
@@ -54,7 +54,7 @@ def test_it_never_overwrites_its_input(deed_cli, saved, out):
 @pytest.mark.parametrize(
     ("options", "code", "words"),
     [
-        ("--max-emission 1", 1, "36.25 t"),
+        ("--max-emission 1", 1, "36 t"),
         ("--index 0 --rule sum", 2, "one way"),
         ("--weights 2,1", 2, "a name and a number"),
         ("--weights cost=two", 2, "a name and a number"),

@@ -7,7 +7,7 @@ from deed.model.errors import InputError, NoScheduleError
 from tests.fronts import coal_and_gas, planted_front, result_of
 from tests.planted import planted
 
-# (cost, emission): (2000, 100), (2250, 66.25), (2500, 45), (2750, 36.25)
+# (cost, emission): (2000, 100), (2250, 66.25), (2500, 45), (2800, 36)
 FRONT = coal_and_gas()
 
 
@@ -23,7 +23,7 @@ FRONT = coal_and_gas()
         ({"emission_price": 0}, 0),
         ({"emission_price": 8}, 1),
         ({"emission_price": 12}, 2),
-        ({"prices": {"emission": 29}}, 3),
+        ({"prices": {"emission": 34}}, 3),
         ({"weights": {"cost": 2, "emission": 1}}, 0),
         ({"weights": {"emission": 1}}, 3),
         ({"rule": "sum"}, 2),
@@ -46,7 +46,7 @@ def test_the_choice_is_put_in_words_and_the_default_rule_clears_them():
 
 @pytest.mark.parametrize(
     ("question", "words"),
-    [({"max_emission": 30}, r"least emission is 36.25 t \(--index 3\)"), ({"max_cost": 0}, r"least cost is \$2,000")],
+    [({"max_emission": 30}, r"least emission is 36 t \(--index 3\)"), ({"max_cost": 0}, r"least cost is \$2,000")],
 )
 def test_an_unmet_limit_says_what_the_front_offers(question, words):
     with pytest.raises(NoScheduleError, match=words):

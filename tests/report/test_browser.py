@@ -169,13 +169,26 @@ def test_a_users_text_stays_text(visit, deed_cli):
 
 def test_one_period_under_ceed_with_a_shared_plotly(visit, tmp_path):
     result = coal_and_gas(shares=[100])
-    solution = replace(result.best, totals=result.best.totals | {"penalty": 2000}, prices=Prices({"cost": 1}, np.array([[30.0]])))
+    solution = replace(
+        result.best, totals=result.best.totals | {"penalty": 2000}, prices=Prices({"cost": 1}, np.array([[30.0]]))
+    )
     goal = Goal({"cost": 1, "penalty": 1}, penalty_factors=np.array([[20.0, 75]]))
     (tmp_path / "plotly.js").write_text(plotly_js(), encoding="utf-8")
-    (tmp_path / "report.html").write_text(render(replace(result, solutions=(solution,), goal=goal), "plotly.js"), "utf-8")
+    (tmp_path / "report.html").write_text(
+        render(replace(result, solutions=(solution,), goal=goal), "plotly.js"), "utf-8"
+    )
     page = visit(tmp_path / "report.html")
     assert page.locator("#front, #controls").count() == 0
-    assert row(page, "#unit-table", 0) == ["coal", "100.00", "0.00", "100.00", "2,000.0", "100.00", "20.000", "At maximum"]
+    assert row(page, "#unit-table", 0) == [
+        "coal",
+        "100.00",
+        "0.00",
+        "100.00",
+        "2,000.0",
+        "100.00",
+        "20.000",
+        "At maximum",
+    ]
     assert row(page, "#margin-table", 0) == ["Price ($ per MWh)", "30.00"]
     assert row(page, "#margin-table", 1) == ["Limits that bind", "coal at maximum; gas at minimum"]
 
@@ -189,7 +202,9 @@ def test_a_large_fleet_over_a_long_horizon_is_paged(visit, tmp_path):
     assert page.locator("#panels figure:visible figcaption").all_text_contents() == ["G100"]
     assert trace(page, "#panels .chart", "Output") == output[:, 99].tolist()
     page.locator(".period-page").first.select_option(label="97 to 130")
-    expected = [f"{power:.1f}" if on else "off" for power, on in zip(output[96:, 0], scenario.online()[96:, 0], strict=True)]
+    expected = [
+        f"{power:.1f}" if on else "off" for power, on in zip(output[96:, 0], scenario.online()[96:, 0], strict=True)
+    ]
     assert row(page, "#schedule-table", 2) == ["G1", *expected]
     assert page.locator("#schedule-table td[data-fuel^=fuel]").count() > 0
 
@@ -208,7 +223,9 @@ def test_a_redispatch_shows_its_changes_and_prints_within_the_paper(visit, tmp_p
 
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    widest = "Math.max(...[...document.querySelectorAll('table, .main-svg')].map((e) => e.getBoundingClientRect().width))"
+    widest = (
+        "Math.max(...[...document.querySelectorAll('table, .main-svg')].map((e) => e.getBoundingClientRect().width))"
+    )
     assert page.evaluate(widest) <= 186 / 25.4 * 96
     assert page.locator("#schedule-table table").count() == 2
     assert page.locator("button:visible, input:visible").count() == 0

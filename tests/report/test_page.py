@@ -40,14 +40,18 @@ def test_rendering_imports_no_slow_library(tmp_path):
         "import sys; from deed.results import load_result; load_result(sys.argv[1]).save(sys.argv[1]);"
         "print(*{'pandas', 'plotly', 'numba'} & set(sys.modules))"
     )
-    done = subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script, tmp_path], cwd=ROOT, capture_output=True, text=True, check=True
+    )
     assert done.stdout.strip() == ""
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_shade_is_exactly_what_the_bounds_rule_out(seed):
     rng = np.random.default_rng(seed)
-    bounds = [Bound({"cost": a, "emission": 1 - a}, rng.uniform(0.2, 0.4)) for a in [*rng.random(6), *[0, 1][: seed % 3]]]
+    bounds = [
+        Bound({"cost": a, "emission": 1 - a}, rng.uniform(0.2, 0.4)) for a in [*rng.random(6), *[0, 1][: seed % 3]]
+    ]
     other = [Bound({"cost": 1, "losses": 1}, 5), Bound({"cost": 1}, -np.inf)]
     corners = np.array(unreachable([*bounds, *other], ("cost", "emission"), (0, 1), (0, 1)))
     (x0, y0), (x1, y1) = corners.T, np.roll(corners, 1, axis=0).T

@@ -7,7 +7,7 @@ from deed.studies.choices import compare, pick
 from tests.fronts import coal_and_gas, planted_front, result_of
 from tests.planted import planted
 
-BASE, DEAR = coal_and_gas(), coal_and_gas(gas_price=40, shares=(100, 90, 75, 25))
+BASE, DEAR = coal_and_gas(), coal_and_gas(gas_price=40, shares=(100, 90, 75, 20))
 
 
 def test_a_picked_schedule_gets_its_prices():
@@ -20,8 +20,8 @@ def test_a_picked_schedule_gets_its_prices():
 def test_cost_at_equal_emission_comes_from_real_schedules():
     costs = {level.cap: level.costs for level in compare({"base": BASE, "dear": DEAR}).levels()}
     assert costs[100] == {"base": 2000, "dear": 2000}
-    assert costs[45] == {"base": 2500, "dear": 3500}
-    assert costs[36.25] == {"base": 2750, "dear": 3500}
+    assert costs[45] == {"base": 2500, "dear": 3600}
+    assert costs[36] == {"base": 2800, "dear": 3600}
 
 
 def test_a_level_that_a_case_cannot_reach_has_no_cost():
@@ -33,7 +33,11 @@ def test_units_match_by_name():
     units = [unit.model_dump() for unit in BASE.scenario.units]
     renewed = coal_and_gas(shares=[30], units=[units[1], units[0] | {"name": "wood"}])
     moves = compare({"base": BASE, "new": renewed}).moves()
-    assert [(m.unit, m.energy, m.changes["new"]) for m in moves] == [("wood", 0, 70), ("coal", 50, -50), ("gas", 50, -20)]
+    assert [(m.unit, m.energy, m.changes["new"]) for m in moves] == [
+        ("wood", 0, 70),
+        ("coal", 50, -50),
+        ("gas", 50, -20),
+    ]
 
 
 def test_a_unit_that_only_moves_in_time_has_moved():
@@ -43,9 +47,8 @@ def test_a_unit_that_only_moves_in_time_has_moved():
 
 
 def test_the_saving_is_at_no_more_emission():
-    schedules = {"gas only": [[0, 100]], "frame": pd.DataFrame({"gas": [80], "coal": [20]})}
-    savings = compare({"base": BASE}, schedules).savings()
-    assert savings == [("gas only", "base", 3, 250), ("frame", "base", None, None)]
+    savings = compare({"base": BASE, "dirty": coal_and_gas(shares=[50])}, [pd.DataFrame({"gas": [100], "coal": [0]})])
+    assert savings.savings() == [("schedule 1", "base", 3, 200), ("schedule 1", "dirty", None, None)]
 
 
 def test_a_scenario_is_run_and_a_failure_names_its_case():

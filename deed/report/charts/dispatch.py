@@ -61,10 +61,13 @@ def dispatch_chart(scenario: Scenario, series: Series, recommended: int) -> Json
     if binding.curtailable(scenario).any():
         unused = series.column("curtailed", binding.curtailed(scenario, series.output).sum(axis=-1))
         data.append(_hatched(stacked(scenario, "Curtailed", unused, style.GRID)))
-    lines = [style.line("Demand", demand.tolist(), style.INK, mode="lines+markers" if len(demand) <= 48 else "lines")]
+    width = 2 if scenario.periods <= _MOST_BARS else 0.75
+    lines = [style.line("Demand", demand.tolist(), style.INK, width=width, mode=style.line_mode(scenario))]
     if scenario.losses:
         lines.append(
-            style.line("Demand + losses", series.column("needed", demand + series.losses), style.INK, "dot", 1.5)
+            style.line(
+                "Demand + losses", series.column("needed", demand + series.losses), style.INK, "dot", 0.75 * width
+            )
         )
     if scenario.periods == 1:
         return _on_its_side(data, lines)

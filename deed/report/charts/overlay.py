@@ -23,7 +23,7 @@ def fronts_chart(comparison: ComparisonData, total: str) -> Json:
         data.append(shared | points | {"marker": marker})
         star = marker | {"symbol": "star", "size": 18, "line": {"color": style.INK, "width": 1}}
         best = {"x": [result.best.cost], "y": [result.best.totals[total]]}
-        data.append(shared | best | {"marker": star, "showlegend": False})
+        data.append(shared | best | {"marker": star, "showlegend": False, "zorder": 1})
     for place, (name, schedule) in enumerate(comparison.schedules.items(), start=len(comparison.results)):
         label, symbol = (name, "hexagon") if schedule.audit.feasible else (f"{name} (fails the audit)", "x")
         marker = {"color": _colour(place), "symbol": symbol, "size": 14, "line": {"color": style.INK, "width": 1}}

@@ -51,9 +51,10 @@ def period_axis(scenario: Scenario, ticks: int = 12) -> Json:
         names = ("<br>".join(map(text, reversed(parts))) for parts in stamps)
         more["labelalias"] = {str(period): name for period, name in enumerate(names, start=1)}
         ticks = (ticks + 1) // 2
-    steps = (1, 2, 3, 4, 6, 8, 12, 16, 24, 48, 96)
-    step = next((step for step in steps if periods <= step * ticks), 24 * -(-periods // (24 * ticks)))
-    more |= {"tick0": 1, "dtick": step, "tickformat": "d", "hoverformat": "d", "ticks": "outside", "tickcolor": GRID}
+    step = next((step for step in (1, 2, 3, 4, 6, 8, 12, 16, 24, 48) if periods <= step * ticks), None)
+    # A long horizon is read by zooming in, where fixed ticks would vanish.
+    more |= {"tick0": 1, "dtick": step} if step and periods <= 200 else {"nticks": ticks + 1}
+    more |= {"tickformat": "d", "hoverformat": "d", "tickangle": 0, "ticks": "outside", "tickcolor": GRID}
     return axis(title, range=[0.5, periods + 0.5], showgrid=False, **more)
 
 
@@ -65,6 +66,10 @@ def over_periods(name: str, values: Any, **more: Any) -> Json:
 def line(name: str, values: Any, colour: str, dash: str = "solid", width: float = 2, **more: Any) -> Json:
     style = {"color": colour, "dash": dash, "width": width}
     return over_periods(name, values, **({"type": "scatter", "mode": "lines", "line": style} | more))
+
+
+def line_mode(scenario: Scenario) -> str:
+    return "lines+markers" if scenario.periods <= 48 else "lines"
 
 
 def chart(data: list[Json], xaxis: Json, yaxis: Json, **more: Any) -> Json:

@@ -82,7 +82,7 @@ def change_chart(result: ResultData, earlier: Redispatch) -> Json:
 
 def _lines(scenario: Scenario, columns: list[tuple[str, Json]]) -> list[Json]:
     """Lines that differ in dash and symbol as well as in colour."""
-    mode = "lines+markers" if scenario.periods <= 48 else "lines"
+    mode = style.line_mode(scenario)
     looks = zip(columns, cycle(style.LINES), cycle(style.DASHES), cycle(style.SYMBOLS), strict=False)
     return [
         style.line(name, values, colour, dash, mode=mode, marker={"symbol": symbol})

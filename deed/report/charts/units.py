@@ -33,13 +33,13 @@ def panels(result: ResultData, series: Series) -> Json:
     if result.redispatch:
         series.add("before", result.redispatch.previous_output[None])
         data.append(style.line("Before", {"table": "before"}, style.INK, "dot", 1.5))
-    mode = "lines+markers" if scenario.periods <= 48 else "lines"
+    mode = style.line_mode(scenario)
     data.append(style.line("Output", {"table": "output"}, style.BLUE, width=1.75, mode=mode, marker={"size": 4}))
     if not online.all():
         series.add("offline", np.where(online, np.nan, 0.0)[None])
         cross = {"symbol": "x-thin", "size": 6, "line": {"width": 1.5, "color": style.INK}}
         data.append(style.line("Offline", {"table": "offline"}, style.INK, mode="markers", marker=cross))
-    xaxis = style.period_axis(scenario, ticks=5)
+    xaxis = style.period_axis(scenario, ticks=5) | {"tickfont": {"size": 10}}
     yaxis = style.axis("Output (MW)", hoverformat=",.2f", nticks=5)
     zone = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "fillcolor": _ZONE, "line": {"width": 0}}
     return {

@@ -16,7 +16,8 @@ function listUnitPages() {
   listPages(byId("unit-page"), units.length, page.panels.perPage, (place) => grids.units[units[place]]);
 }
 
-function showPanels(solution) {
+function showPanels(solution, firstPeriod) {
+  const periods = shownPeriods(firstPeriod);
   const first = Number(byId("unit-page")?.value ?? 0);
   const units = matchingUnits().slice(first, first + page.panels.perPage);
   const frames = byId("panels").children;
@@ -29,6 +30,7 @@ function showPanels(solution) {
     const chart = bind(page.panels.chart, solution, unit);
     caption.textContent = grids.units[unit];
     chart.layout.shapes = structuredClone(page.panels.zones[unit]);
+    chart.layout.xaxis.range = [periods[0] + 0.5, periods.at(-1) + 1.5];
     chart.layout.dragmode = false;
     return draw(plot, chart, false);
   });

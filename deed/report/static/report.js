@@ -53,7 +53,7 @@ async function showDetails() {
   const { solution } = state.choice;
   clearTimeout(state.timer);
   showTables();
-  await Promise.all([...showCharts((key) => !isFront(key)), ...(page.panels ? showPanels(solution) : [])]);
+  await Promise.all([...showCharts((key) => !isFront(key)), ...(page.panels ? showPanels(solution, state.firstPeriod) : [])]);
   document.body.dataset.shown = solution;
 }
 
@@ -103,7 +103,7 @@ function on(selector, type, listener) {
 function turnPeriods({ target }) {
   state.firstPeriod = Number(target.value);
   for (const other of all(".period-page")) other.value = target.value;
-  showTables();
+  showDetails();
 }
 
 if (byId("unit-page")) listUnitPages();
@@ -128,5 +128,5 @@ on("#download", "click", download);
 on("#print", "click", () => print());
 on(".period-page", "change", turnPeriods);
 on("#unit-filter", "input", listUnitPages);
-on("#unit-filter, #unit-page", "input", () => showPanels(state.choice.solution));
+on("#unit-filter, #unit-page", "input", () => showPanels(state.choice.solution, state.firstPeriod));
 printHooks.push(showDetails);
