@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from deed.cli import table_options, terminal
+from deed.cli import options, table_options, terminal
 from deed.cli.check import TYPED_TOLERANCE_MW
 
 if TYPE_CHECKING:
@@ -23,8 +23,8 @@ def command(
         list[Path] | None, typer.Option(metavar="FILE", help="A schedule for the first case, to audit and add.")
     ] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write report.html.")] = Path("reports/compare"),
-    seed: Annotated[int, typer.Option(metavar="N", min=0, help="The seed for scenarios.")] = 0,
-    time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each scenario.")] = None,
+    seed: options.Seed = 0,
+    time_limit: options.TimeLimit = None,
     tolerance: Annotated[
         float, typer.Option(metavar="MW", help="What a given schedule may miss a rule by.")
     ] = TYPED_TOLERANCE_MW,
@@ -32,21 +32,23 @@ def command(
     decimal: table_options.Decimal = None,
     delimiter: table_options.Delimiter = None,
     encoding: table_options.Encoding = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the comparison as JSON.")] = False,
+    as_json: options.AsJson = False,
 ) -> None:
     """Overlay fronts, and show what differs from the first."""
+    from deed.cli.progress import progress_display
     from deed.files.schedule import read_schedule
     from deed.files.tables.reader import ON_COMMAND_LINE
     from deed.studies import choices
 
-    choices.require_free(out)
+    choices.require_free(options.out_folder(out, out))
     cases = choices.load_cases(paths)
     dialect = {"sheet": sheet, "decimal": decimal, "delimiter": delimiter, "encoding": encoding}
     schedules = {
         name: read_schedule(path, choices.first_scenario(cases), setting=ON_COMMAND_LINE, **dialect)
         for name, path in choices.named(schedule or [], "schedule").items()
     }
-    comparison = choices.compare_loaded(cases, schedules, seed, time_limit, tolerance, None)
+    with progress_display() as progress:
+        comparison = choices.compare_loaded(cases, schedules, seed, time_limit, tolerance, progress)
     _show(comparison, comparison.save(out), as_json)
 
 

@@ -56,8 +56,8 @@ def test_it_never_overwrites_its_input(deed_cli, saved, out):
     [
         ("--max-emission 1", 1, "36 t"),
         ("--index 0 --rule sum", 2, "one way"),
-        ("--weights 2,1", 2, "a name and a number"),
-        ("--weights cost=two", 2, "a name and a number"),
+        ("--weights 2,1", 2, "NAME=NUMBER"),
+        ("--weights cost=two", 2, "NAME=NUMBER"),
         ("--weights cost=1,cost=2", 2, "twice"),
         ("--weights cost=1,emision=2", 2, "has cost and emission"),
     ],

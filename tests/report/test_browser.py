@@ -21,7 +21,8 @@ from tests.fronts import coal_and_gas, convex_front, planted_front, result_of
 from tests.planted import planted
 
 PLACE_OF_POINT = """([x, y]) => {
-  const plot = document.getElementById("front-0"), { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+  const plot = document.getElementById("front-0");
+  const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
   return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
 }"""
 
