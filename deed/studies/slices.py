@@ -1,0 +1,90 @@
+"""Parts of a long scenario, each a scenario of its own."""
+
+from collections.abc import Mapping
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from pydantic import BaseModel
+
+from deed.files.timestamps import parse_stamp
+from deed.model.errors import InputError
+from deed.model.scenario import Scenario
+
+_DAY_MINUTES = 1440
+
+_Section = TypeVar("_Section", bound=BaseModel)
+
+
+class Day(NamedTuple):
+    label: str
+    start: int
+    stop: int
+
+
+def part(scenario: Scenario, start: int, stop: int) -> Scenario:
+    """The periods from `start` up to `stop`, counted from 0. A later part starts free; caps and `cyclic` stay."""
+
+    def cut(section: _Section, *keys: str, **more: object) -> _Section:
+        series = {key: value[start:stop] for key in keys if isinstance(value := getattr(section, key), tuple)}
+        return section.model_copy(update=series | more)
+
+    free = {"initial_output": None} if start else {}
+    units = tuple(cut(unit, "online", "available", **free) for unit in scenario.units)
+    areas = tuple(cut(area, "demand") for area in scenario.areas)
+    return cut(scenario, "demand", "reserve", "timestamps", units=units, areas=areas)
+
+
+def caps_of(scenario: Scenario) -> dict[str, float]:
+    return {pollutant.name: pollutant.cap for pollutant in scenario.pollutants if pollutant.cap is not None}
+
+
+def with_caps(scenario: Scenario, caps: Mapping[str, float]) -> Scenario:
+    """The scenario under these caps, in place of its own."""
+    pollutants = tuple(p.model_copy(update={"cap": caps.get(p.name)}) for p in scenario.pollutants)
+    return scenario.model_copy(update={"pollutants": pollutants})
+
+
+def energy_share(scenario: Scenario, start: int, stop: int, of_periods_from: int = 0) -> float:
+    """The part's share of the demand; of the periods, if there is no demand."""
+    demand = scenario.total_demand()
+    if not demand[of_periods_from:].any():
+        demand = np.ones_like(demand)
+    return float(demand[start:stop].sum() / demand[of_periods_from:].sum())
+
+
+def periods_in_a_day(scenario: Scenario) -> int:
+    return max(1, round(_DAY_MINUTES / scenario.period_minutes))
+
+
+def days(scenario: Scenario) -> list[Day]:
+    """By the dates of the timestamps, so that clock changes are followed; without dates, 24 hours at a time."""
+    if dates := _dates(scenario):
+        found, start = [], 0
+        for label, members in groupby(dates):
+            found.append(Day(label, start, start := start + len(list(members))))
+        return found
+    length, periods = periods_in_a_day(scenario), scenario.periods
+    if abs(length * scenario.period_minutes - _DAY_MINUTES) > 1e-6:
+        raise InputError(f"Periods of {scenario.period_minutes:g} minutes do not make whole days; add timestamps.")
+    starts = enumerate(range(0, periods, length), start=1)
+    return [Day(f"day-{number:03}", start, min(start + length, periods)) for number, start in starts]
+
+
+def _dates(scenario: Scenario) -> list[str]:
+    """Each period's date, as 2026-01-31; none unless every timestamp has one."""
+    readings = []
+    for day_first in (True, False):
+        stamps = [parse_stamp(label, day_first) for label in scenario.timestamps or ()]
+        ordinals = [stamp.day for stamp in stamps if stamp and stamp.day]
+        if len(ordinals) < scenario.periods:
+            return []
+        # A series that starts one period into a day, and stops at midnight, names each period by its end.
+        first, last = stamps[0], stamps[-1]
+        if first and last and first.minute == scenario.period_minutes and last.minute in (0, _DAY_MINUTES):
+            ordinals = [stamp.day - (stamp.minute == 0) for stamp in stamps if stamp and stamp.day]
+        readings.append(ordinals)
+    # 01/02 is read whichever way makes the days follow one another.
+    chosen = min(readings, key=lambda ordinals: np.abs(np.diff(ordinals)).sum())
+    return [date.fromordinal(ordinal).isoformat() for ordinal in chosen]

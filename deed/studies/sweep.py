@@ -1,0 +1,159 @@
+"""The dispatch for every demand, from one climb of the sequential method."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from deed.classic.period import Period
+from deed.classic.sequential import Ladder, require_modelled
+from deed.decision.penalty import penalty_factors
+from deed.files.atomic import write_files
+from deed.files.result_tables import flow_titles
+from deed.files.tables.writing import Sheet, csv_text, distinct
+from deed.model.arrays import Floats
+from deed.model.control import Control, Progress
+from deed.model.errors import InputError, NoScheduleError
+from deed.model.fleet import Fleet
+from deed.model.result import Solution
+from deed.model.scenario import Scenario
+from deed.report import sweep as page
+from deed.studies import slices
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_DEMANDS = 100_000
+
+_USUAL_DEMANDS = 5_000
+_WEIGHTS = {"cost": {"cost": 1.0}, "emission": {"emission": 1.0}, "ceed": {"cost": 1.0, "penalty": 1.0}}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(page.SweepData):
+    """An audited dispatch for each demand; None for a demand that has none."""
+
+    def frame(self) -> "pd.DataFrame":
+        """The table of sweep.csv, by demand."""
+        import pandas as pd
+
+        header, rows = self._table()
+        return pd.DataFrame(list(rows), columns=list(header), dtype=float).set_index(header[0])
+
+    def figure(self) -> Any:
+        """The supply curve, as a plotly figure."""
+        from plotly.graph_objects import Figure
+
+        return Figure(page.supply_chart(self))
+
+    def save(self, folder: str | Path) -> Path:
+        """Write sweep.csv and sweep.html, and return the page's path."""
+        write_files(folder, {"sweep.csv": csv_text(*self._table()), "sweep.html": page.render(self)})
+        return Path(folder) / "sweep.html"
+
+    def _table(self) -> Sheet:
+        scenario, names = self.scenario, list(self.found[0].totals)
+        taken = [*scenario.unit_names, *flow_titles(scenario)]
+        demand, *others = distinct(["demand", *names, "marginal_cost"], taken)
+        columns = [self.demands, *self.outputs().T, *self.tie_flows().T, *map(self.total, names), self.marginal_cost()]
+        return Sheet([demand, *taken, *others], np.column_stack(columns).tolist())
+
+    def __repr__(self) -> str:
+        return f"<Sweep: {len(self.found)} dispatches, from {self.demands[0]:g} to {self.demands[-1]:g} MW>"
+
+
+def sweep(
+    scenario: Scenario,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    step: float | None = None,
+    period: int = 1,
+    objective: str = "cost",
+    penalty_factor: str = "per-unit",
+    progress: Progress | None = None,
+) -> Sweep:
+    """Dispatch one period's units for each demand from `low` to `high` MW: by default, all that they can meet.
+
+    The `step` is 1 MW, or the round figure that keeps a large fleet to 5,000 demands. Areas keep their shares.
+    """
+    static, progress = _static(scenario, period, objective), progress or Progress()
+    fleet = Fleet.pack(static)
+    require_modelled(static, fleet)
+    demands, step = _demands(fleet, low, high, step)
+    shares = static.area_demand()[0] / static.total_demand()[0] if len(static.areas) > 1 else np.ones(1)
+
+    @lru_cache(maxsize=1)
+    def ladder(factors: tuple[float, ...] | None) -> Ladder:
+        priced = Fleet.pack(static, None if factors is None else np.array([factors]))
+        return Ladder(static, Period.of(priced, priced.weights(_WEIGHTS[objective])))
+
+    solutions, factors = [], None
+    for index, demand in enumerate(demands):
+        progress.stage("Sweeping", index / len(demands))
+        loaded = _loaded(static, demand * shares)
+        if objective == "ceed" and (factors is None or penalty_factor != "per-unit"):
+            factors = tuple(penalty_factors(loaded, penalty_factor)[0])
+        output = ladder(factors).dispatch(demand * shares, Control())
+        solutions.append(None if output is None else Solution.audited(loaded, output[None]))
+    met = [index for index, solution in enumerate(solutions) if solution]
+    if not met:
+        raise NoScheduleError(f"No dispatch was found for any demand from {demands[0]:g} to {demands[-1]:g} MW.")
+    # An end that was not asked for stops where the reserve or the tie lines make it stop.
+    shown = slice(met[0] if low is None else 0, met[-1] + 1 if high is None else None)
+    place = period if scenario.periods > 1 else None
+    return Sweep(static, place, objective, step, demands[shown], tuple(solutions[shown]))
+
+
+def _static(scenario: Scenario, period: int, objective: str) -> Scenario:
+    if objective not in _WEIGHTS:
+        raise InputError(f'There is no objective "{objective}"; choose from {", ".join(_WEIGHTS)}.')
+    if objective == "emission" and not scenario.has_emission:
+        raise InputError("No unit has an emission curve, so there is none to minimise; add one, or minimise cost.")
+    if not 1 <= period <= scenario.periods:
+        raise InputError(f"There is no period {period}; the scenario's run from 1 to {scenario.periods}.")
+    if caps := slices.caps_of(scenario):
+        raise InputError(f"A sweep cannot hold the cap on {next(iter(caps))}; remove it, or use deed solve --demand.")
+    static = slices.part(scenario, period - 1, period)
+    if len(static.areas) > 1 and not static.total_demand()[0]:
+        raise InputError(f"The areas have no demand in period {period}, so there are no shares in which to split one.")
+    return static
+
+
+def _demands(fleet: Fleet, low: float | None, high: float | None, step: float | None) -> tuple[Floats, float]:
+    """The demands, and their step. Unless `low` is given, they are multiples of it."""
+    for name, value in (("least demand", low), ("greatest demand", high), ("step", step)):
+        if value is not None and not 0 <= value < math.inf:
+            raise InputError(f"The {name} must be a finite number of MW, 0 or more, not {value}.")
+    if step == 0:
+        raise InputError("The step must be more than 0 MW.")
+    least, most = (max(0.0, float(row.sum() - fleet.losses(row))) for row in (fleet.lower[0], fleet.upper[0]))
+    first, last = least if low is None else low, most if high is None else high
+    if first > last:
+        raise InputError(f"No demand lies from {first:g} up to {last:g} MW; the units span {least:g} to {most:g} MW.")
+    step = step or _round_step(last - first)
+    if (last - first) / step >= MAX_DEMANDS:
+        raise InputError(f"A step of {step:g} MW gives more demands than the limit of {MAX_DEMANDS:,}; widen it.")
+    if low is None and (aligned := step * math.ceil(first / step - 1e-9)) <= last:
+        first = aligned
+    count = math.floor((last - first) / step + 1e-9) + 1
+    return (first + step * np.arange(count, dtype=float)).round(9), step
+
+
+def _round_step(span: float) -> float:
+    """1 MW, as in the paper, unless that gives very many demands or very few."""
+    if 50 <= span <= _USUAL_DEMANDS or not span:
+        return 1.0
+    wanted = span / (_USUAL_DEMANDS if span > _USUAL_DEMANDS else 200)
+    decade = 10.0 ** math.floor(math.log10(wanted))
+    return next(decade * digit for digit in (1, 2, 5, 10) if decade * digit >= wanted)
+
+
+def _loaded(static: Scenario, area_demand: Floats) -> Scenario:
+    if not static.areas:
+        return static.model_copy(update={"demand": float(area_demand[0])})
+    loads = zip(static.areas, area_demand.tolist(), strict=True)
+    return static.model_copy(update={"areas": tuple(area.model_copy(update={"demand": mw}) for area, mw in loads)})
