@@ -1,0 +1,189 @@
+"""A long horizon in windows: solve some periods and a look-ahead, keep the first part, and go on from there."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from deed.dispatch import run, solve
+from deed.dispatch.job import Settings
+from deed.dispatch.proof import checked_bound
+from deed.engine.bound import lower_bound
+from deed.engine.diagnosis import quick_faults
+from deed.model.arrays import Floats
+from deed.model.control import Control, Progress
+from deed.model.errors import InfeasibleError, InputError, NoScheduleError
+from deed.model.fleet import Fleet
+from deed.model.limits import MAX_SOLVED_CELLS
+from deed.model.result import Bound, Goal, Option, Prices, Solution
+from deed.model.scenario import Scenario
+from deed.model.slips import likely_slips
+from deed.results import Result
+from deed.studies import slices
+from deed.studies.windows import alone, window_scenario
+
+RULES = ("compromise", "price", "cheapest")
+
+
+def roll(
+    scenario: Scenario,
+    *,
+    rule: str | None = None,
+    emission_price: float | None = None,
+    window: int | None = None,
+    look_ahead: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    threads: int | None = None,
+) -> Result:
+    """One schedule for a long horizon, audited as a whole.
+
+    Each solve covers `window` periods (a day) and `look_ahead` more (half a window), within `time_limit`. The `rule`
+    is "compromise", "cheapest", or "price": least cost + `emission_price` × emission, which a price alone implies.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"A scenario is needed, not a {type(scenario).__name__}; read one with deed.load(path).")
+    rule = rule or ("compromise" if emission_price is None else "price")
+    window = slices.periods_in_a_day(scenario) if window is None else window
+    look_ahead = (window + 1) // 2 if look_ahead is None else look_ahead
+    _require_options(rule, emission_price, window, look_ahead)
+    roller = _Roller(scenario, rule, emission_price, Settings(seed, time_limit, progress, threads))
+    notes = likely_slips(scenario)
+    if faults := quick_faults(scenario):
+        raise InfeasibleError("\n".join([*faults, *notes]))
+    solution = roller.schedule(window, look_ahead, notes)
+    goal, bounds = None, list[Bound]()
+    if weights := roller.weights:
+        bound = checked_bound(roller.bound(solution.output, window), solution.value(weights), notes)
+        goal, bounds = Goal(weights, lower_bound=bound), [] if bound is None else [Bound(weights, bound)]
+    options: dict[str, Option] = {"rule": rule, "window": window, "look_ahead": look_ahead, "time_limit": time_limit}
+    return Result(
+        scenario=scenario,
+        solutions=(solution,),
+        choice="" if goal else "The best compromise of each window.",
+        bounds=tuple(bounds),
+        goal=goal,
+        method=f"rolling horizon, {window} periods at a time and {look_ahead} ahead",
+        seed=int(seed),
+        options=options,
+        stopped=roller.stopped,
+        notes=tuple(notes),
+    )
+
+
+@dataclass(eq=False)
+class _Roller:
+    scenario: Scenario
+    rule: str
+    emission_price: float | None
+    settings: Settings
+    stopped: str = "done"
+    weights: dict[str, float] = field(default_factory=dict)  # of the windows' goal; a compromise has none
+
+    @property
+    def progress(self) -> Progress:
+        return self.settings.progress or Progress()
+
+    def schedule(self, window: int, look_ahead: int, notes: list[str]) -> Solution:
+        periods = self.scenario.periods
+        output, kept = np.zeros((periods, len(self.scenario.units))), 0
+        prices: list[tuple[Prices | None, int]] = []  # for each period: its window's, and its row there
+        while kept < periods:
+            self.progress.stage("Rolling", kept / periods)
+            planned = min(kept + window + look_ahead, periods)
+            start, stop, found = self._widening(output, kept, planned, window)
+            if (start, stop) != (kept, planned):
+                notes.append(
+                    f"Periods {kept + 1} to {planned} had no schedule as a window, "
+                    f"so periods {start + 1} to {stop} were solved together."
+                )
+            output[start:stop] = found.output[: stop - start]
+            prices[start:] = [(found.prices, row) for row in range(stop - start)]
+            # A window that sees the end has nothing more to learn.
+            kept = periods if stop == periods else stop - look_ahead
+        if slices.caps_of(self.scenario):
+            notes.append("Each window had the share of what was left of each cap that it had of the demand to come.")
+        return replace(Solution.audited(self.scenario, output), prices=_joined(prices))
+
+    def bound(self, output: Floats, window: int) -> float:
+        """The sum of the windows' bounds, each window on its own, is a bound on the whole."""
+        total, periods = 0.0, len(output)
+        for start in range(0, periods, window):
+            self.progress.stage("Proving", start / periods)
+            fleet = Fleet.pack(alone(self.scenario, start, start + window))
+            total += lower_bound(fleet, fleet.weights(self.weights), Control(), output[start : start + window])
+        return total
+
+    def _widening(self, output: Floats, start: int, stop: int, step: int) -> tuple[int, int, Solution]:
+        """A window's ends and solution. One that its past, or its share of a cap, makes impossible is widened."""
+        scenario = self.scenario
+        while True:
+            try:
+                return start, stop, self._solve(window_scenario(scenario, output, start, stop))
+            except (InfeasibleError, NoScheduleError):
+                if (start, stop) == (0, scenario.periods):
+                    raise
+            self._require_possible(start, stop)
+            onward = step if slices.caps_of(scenario) or start == 0 else 0
+            wider = max(start - step, 0), min(stop + onward, scenario.periods)
+            if (wider[1] - wider[0] + 1) * len(scenario.units) > MAX_SOLVED_CELLS:
+                raise NoScheduleError(
+                    f"No schedule was found for periods {start + 1} to {stop} that joins the rest, and a wider window "
+                    "is too large to solve. One may exist: try a longer look-ahead."
+                )
+            (start, stop), step = wider, 2 * step
+
+    def _require_possible(self, start: int, stop: int) -> None:
+        """Widening is in vain if the periods have no schedule even when nothing else binds them."""
+        try:
+            self._solve(alone(self.scenario, start, stop))
+        except (InfeasibleError, NoScheduleError) as error:
+            counting = f" Below, period {start + 1} is called period 1." if start else ""
+            raise type(error)(f"Periods {start + 1} to {stop} fail even on their own.{counting}\n{error}") from None
+
+    def _solve(self, scenario: Scenario) -> Solution:
+        common: dict[str, Any] = vars(self.settings) | {"progress": _Notes(self.progress)}
+        if self.rule == "compromise":
+            result = run(scenario, **common)
+        else:
+            result = solve(scenario, emission_price=self.emission_price, **common)
+        if result.stopped == "interrupted":
+            raise KeyboardInterrupt
+        if result.stopped != "done":
+            self.stopped = result.stopped
+        self.weights = dict(result.goal.weights) if result.goal else {}
+        return result.best
+
+
+class _Notes(Progress):
+    """Passes on a window's notes, but not its stages."""
+
+    def __init__(self, listener: Progress) -> None:
+        self._listener = listener
+
+    def note(self, message: str) -> None:
+        self._listener.note(message)
+
+
+def _joined(periods: list[tuple[Prices | None, int]]) -> Prices | None:
+    """Each period's marginal prices as its window saw them, if all are prices of the same thing."""
+    known = [(prices, row) for prices, row in periods if prices]
+    if len(known) < len(periods) or any(prices.weights != known[0][0].weights for prices, _ in known):
+        return None
+    reserve = [prices.reserve[row] for prices, row in known if prices.reserve is not None]
+    energy = np.array([prices.energy[row] for prices, row in known])
+    return Prices(known[0][0].weights, energy, np.array(reserve) if reserve else None)
+
+
+def _require_options(rule: str, price: float | None, window: int, look_ahead: int) -> None:
+    if rule not in RULES:
+        raise InputError(f'There is no rule "{rule}"; choose from {", ".join(RULES)}.')
+    if rule == "price" and price is None:
+        raise InputError("The rule price needs an emission price; add --emission-price X.")
+    if rule != "price" and price is not None:
+        raise InputError(f"The rule {rule} takes no emission price; leave one of them out.")
+    if window < 1:
+        raise InputError(f"A window must have 1 period or more, not {window}.")
+    if look_ahead < 0:
+        raise InputError(f"The look-ahead must be 0 periods or more, not {look_ahead}.")
