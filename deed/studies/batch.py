@@ -1,0 +1,220 @@
+"""Many cases into one folder, on this machine or on a cluster."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, get_args
+
+from deed.engine.workers import available_cores
+from deed.files.atomic import write_files
+from deed.files.tables.writing import csv_text
+from deed.model.control import Progress
+from deed.model.errors import InputError
+from deed.model.scenario import Scenario
+from deed.report import overview
+from deed.report.overview import PLOTLY_FILE, CaseSummary
+from deed.report.shell import plotly_js
+from deed.studies import ledger
+from deed.studies.case import Case, Options, Outcome
+from deed.studies.cluster import ClusterPool
+from deed.studies.local import LocalPool
+from deed.studies.plan import FolderNames, Plan, Planned
+from deed.studies.study import Objective
+from deed.studies.summary import summary_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SUMMARY, _OVERVIEW = "summary.csv", "index.html"
+# One case at work and one waiting keep a worker busy, and memory flat.
+_CASES_PER_WORKER = 2
+_POLL_SECONDS = 1.0
+
+Sources = str | Path | Iterable[str | Path] | Mapping[str, Scenario]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Batch:
+    """Every case, in the order given. `skipped` counts those that an earlier run had finished."""
+
+    folder: Path
+    cases: tuple[CaseSummary, ...]
+    skipped: int
+
+    @property
+    def failed(self) -> tuple[CaseSummary, ...]:
+        return tuple(case for case in self.cases if case.figures is None)
+
+    @property
+    def overview(self) -> Path:
+        return self.folder / _OVERVIEW
+
+    def frame(self) -> "pd.DataFrame":
+        """The table of summary.csv, by case."""
+        import pandas as pd
+
+        header, rows = summary_table(self.cases)
+        return pd.DataFrame(list(rows), columns=list(header)).set_index(header[0])
+
+    def __repr__(self) -> str:
+        return f"<Batch: {len(self.cases) - len(self.failed)} done and {len(self.failed)} failed, in {self.folder}>"
+
+
+def batch(
+    sources: Sources,
+    out: str | Path,
+    *,
+    objective: str | None = None,
+    days: bool = False,
+    seed: int = 0,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Batch:
+    """Solve scenario files, study files or named scenarios, each case into a folder of its own under `out`.
+
+    A case that fails is listed in `failed`, and does not stop the others. Cases that `out` already holds, from the
+    same input and options, are skipped. `time_limit` is for each case.
+    """
+    _require_options(objective, seed, time_limit, workers, scheduler)
+    folder, progress = Path(out), progress or Progress()
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, so cases cannot go into it; name a folder.")
+    options = Options(seed=int(seed), time_limit=None if time_limit is None else float(time_limit))
+    book = _Book(folder, _named(sources), progress)
+    size = workers or available_cores()
+    pool = LocalPool(size, progress) if scheduler is None else ClusterPool(scheduler, progress)
+    with closing(pool):
+        for job, outcome in _completed(book.jobs(objective, options, days), pool):
+            book.enter(job, outcome)
+    done = Batch(folder, tuple(book.cases), book.skipped)
+    page = overview.render(done.cases, folder.resolve().name)
+    write_files(folder, {_SUMMARY: csv_text(*summary_table(done.cases)), _OVERVIEW: page})
+    return done
+
+
+class _Source(NamedTuple):
+    stem: str
+    label: str
+    content: Path | Scenario
+
+
+class _Job(NamedTuple):
+    row: int
+    case: Case
+    fingerprint: str
+
+
+class _Book:
+    """The batch's folder, and what is known of each case so far."""
+
+    def __init__(self, folder: Path, sources: list[_Source], progress: Progress) -> None:
+        self.cases: list[CaseSummary] = []
+        self.skipped = 0
+        self._folder, self._sources, self._progress = folder, sources, progress
+        self._names = FolderNames(_SUMMARY, _OVERVIEW, PLOTLY_FILE)
+        self._ended, self._expected = 0, len(sources)
+
+    def jobs(self, objective: str | None, options: Options, in_days: bool) -> Iterator[_Job]:
+        """The cases that need solving. Each file is read only when its turn comes."""
+        prepared = False
+        for source in self._sources:
+            try:
+                plan = Plan.of(source.content, objective, options, in_days)
+            except InputError as error:
+                self._admit(Planned(source.stem, {}, str(error)), source.label)
+                continue
+            if not prepared:
+                self._prepare_folder()
+                prepared = True
+            self._expected += plan.count - 1
+            yield from filter(None, (self._admit(planned, source.label) for planned in plan.cases(source.stem)))
+        if not prepared:
+            raise InputError("\n".join(case.failure for case in self.cases))
+
+    def enter(self, job: _Job, outcome: Outcome) -> None:
+        case = self.cases[job.row]
+        if outcome.figures is not None:
+            try:
+                ledger.save(self._folder / case.name, job.fingerprint, outcome.files, outcome.figures)
+            except InputError as error:
+                outcome = Outcome(failure=str(error))
+        self._end(job.row, outcome)
+
+    def _prepare_folder(self) -> None:
+        ledger.clear_leftovers(self._folder)
+        write_files(self._folder, {PLOTLY_FILE: plotly_js()})
+
+    def _admit(self, planned: Planned, source: str) -> _Job | None:
+        row, name = len(self.cases), self._names.take(planned.name)
+        self.cases.append(CaseSummary(name, source, planned.settings))
+        if isinstance(planned.case, str):
+            self._end(row, Outcome(failure=planned.case))
+            return None
+        ledger.clear_leftovers(self._folder / name)
+        fingerprint = planned.case.fingerprint()
+        if figures := ledger.finished(self._folder / name, fingerprint):
+            self.skipped += 1
+            self._end(row, Outcome(figures=figures))
+            return None
+        self._show_progress()
+        return _Job(row, planned.case, fingerprint)
+
+    def _end(self, row: int, outcome: Outcome) -> None:
+        self.cases[row] = replace(self.cases[row], figures=outcome.figures, failure=outcome.failure)
+        self._ended += 1
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        self._progress.stage("Solving cases", self._ended / self._expected)
+
+
+def _completed(jobs: Iterator[_Job], pool: LocalPool | ClusterPool) -> Iterator[tuple[_Job, Outcome]]:
+    """Each job's outcome as it arrives. Jobs are drawn only as fast as the pool takes them."""
+    running: dict[Future[Outcome], _Job] = {}
+    while True:
+        room = _CASES_PER_WORKER * pool.capacity()
+        while len(running) < room and (job := next(jobs, None)):
+            running[pool.submit(job.case)] = job
+        if not running:
+            return
+        # One that the scheduler dropped comes last, so that those that finished with it are kept.
+        for future in sorted(wait(running, _POLL_SECONDS, FIRST_COMPLETED).done, key=Future.cancelled):
+            yield running.pop(future), pool.outcome(future)
+
+
+def _named(sources: Sources) -> list[_Source]:
+    if isinstance(sources, Mapping):
+        named = [_Source(str(name), "", scenario) for name, scenario in sources.items()]
+        usable = all(isinstance(source.content, Scenario) for source in named)
+    else:
+        paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
+        usable = all(isinstance(path, str | os.PathLike) for path in paths)
+        named = [_Source(path.stem, _text(path), path) for path in map(Path, paths)] if usable else []
+    if not (usable and named):
+        raise InputError('A batch needs scenario or study files, or scenarios by name, as in {"base": scenario}.')
+    return named
+
+
+def _text(path: Path) -> str:
+    return str(path).encode(errors="replace").decode()
+
+
+def _require_options(
+    objective: str | None, seed: int, time_limit: float | None, workers: int | None, scheduler: str | None
+) -> None:
+    if objective is not None and objective not in get_args(Objective):
+        raise InputError(f'There is no objective "{objective}"; choose from {", ".join(get_args(Objective))}.')
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit}.")
+    if workers is not None and scheduler is not None:
+        raise InputError("The number of workers is for this machine; with a scheduler, start the workers you want.")
+    if workers is not None and workers < 1:
+        raise InputError(f"There must be 1 worker or more, not {workers}.")

@@ -1,0 +1,47 @@
+"""Which cases of a batch are finished. Each folder's case.json, written last, vouches for the files beside it."""
+
+import hashlib
+from contextlib import suppress
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from deed.files.atomic import write_files
+from deed.report.overview import Figures
+
+_RECORD = "case.json"
+# What `write_files` leaves if its process is killed.
+_LEFTOVERS = [f".{'[0-9a-f]' * 8}-*.{kind}" for kind in ("new", "old")]
+
+
+class _Record(BaseModel):
+    fingerprint: str
+    digests: dict[str, str]
+    figures: Figures
+
+
+def save(folder: Path, fingerprint: str, files: dict[str, bytes], figures: Figures) -> None:
+    digests = {name: _digest(content) for name, content in files.items()}
+    record = _Record(fingerprint=fingerprint, digests=digests, figures=figures)
+    write_files(folder, {**files, _RECORD: record.model_dump_json(indent=1) + "\n"})
+
+
+def finished(folder: Path, fingerprint: str) -> Figures | None:
+    """The case's figures, if the folder holds this very case with every file as it was written."""
+    with suppress(OSError, ValueError):
+        record = _Record.model_validate_json((folder / _RECORD).read_bytes())
+        whole = (_digest((folder / name).read_bytes()) == digest for name, digest in record.digests.items())
+        if record.fingerprint == fingerprint and all(whole):
+            return record.figures
+    return None
+
+
+def clear_leftovers(folder: Path) -> None:
+    for pattern in _LEFTOVERS:
+        for leftover in folder.glob(pattern):
+            with suppress(OSError):
+                leftover.unlink()
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
