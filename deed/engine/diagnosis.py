@@ -7,7 +7,7 @@ from itertools import compress, pairwise
 import numpy as np
 
 from deed.engine.delivery import delivery_range, most_change, most_reserve, shares
-from deed.engine.reach import reach
+from deed.engine.reach import held_periods, reach
 from deed.engine.wording import listed, mw, period_list, period_name
 from deed.model import network
 from deed.model.arrays import Flags, Floats
@@ -22,9 +22,9 @@ _MOST_BOXES = 3000  # tried in the search for a demand between zones
 Finding = tuple[int, str]  # a period, and why it cannot be met
 
 
-def quick_faults(scenario: Scenario) -> list[str]:
-    """Sentences that each prove the scenario infeasible. An empty list proves nothing."""
-    fleet = Fleet.pack(scenario)
+def quick_faults(scenario: Scenario, fleet: Fleet | None = None) -> list[str]:
+    """Sentences that each prove the scenario infeasible; none proves nothing. Its `fleet` may hold a past."""
+    fleet = fleet or Fleet.pack(scenario)
     lower, upper = reach(fleet, TOLERANCE_MW)
     if stuck := np.flatnonzero((lower > upper + TOLERANCE_MW).any(axis=0)).tolist():
         return [_own_conflict(scenario, fleet, unit) for unit in stuck]
@@ -72,6 +72,8 @@ def _own_conflict(scenario: Scenario, fleet: Fleet, index: int) -> str:
     unit, lowest = scenario.units[index], reach(fleet, TOLERANCE_MW)[0][:, index]
     start = f"{unit.name} starts from {mw(unit.initial_output or 0)}"
     over = lowest - fleet.upper[:, index]
+    if held := held_periods(scenario, fleet):
+        start = f"{unit.name} is held until period {held}, at {mw(fleet.lower[held - 1, index])}"
     period = int(np.argmax(over > min(TOLERANCE_MW, over.max() / 2)))
     top, ceiling = fleet.upper[period, index], fleet.ceiling[period, index]
     if period == 0 and top < min(ceiling, unit.allowed_ranges[-1][1]):

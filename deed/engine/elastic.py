@@ -10,7 +10,8 @@ from pyscipopt import quicksum
 
 from deed.engine.exact import solve_exact
 from deed.engine.exact_model import Formulation, Reliefs
-from deed.engine.exact_parts import narrowed, uncapped
+from deed.engine.exact_parts import narrowed
+from deed.engine.reach import held_periods
 from deed.engine.scip import Budget, StoppedError, optimise
 from deed.engine.wording import listed, mw, period_name
 from deed.model import network
@@ -49,17 +50,21 @@ class _Relief(NamedTuple):
     least: bool
 
 
-def least_relief(scenario: Scenario, control: Control) -> list[str]:
-    """Sentences that each give one way to a feasible scenario. Empty if no relief is needed, or none was found."""
+def least_relief(scenario: Scenario, control: Control, fleet: Fleet | None = None) -> list[str]:
+    """Sentences that each give one way to a feasible scenario. Empty if no relief is needed, or none was found.
+
+    The scenario's `fleet` may hold a past, which gets no relief.
+    """
+    fleet = (fleet or Fleet.pack(scenario)).uncapped()
     lines: list[str] = []
     with suppress(StoppedError):
         for kind in _kinds(scenario):
-            relief = _solve(scenario, _KINDS[kind], control)
+            relief = _solve(scenario, fleet, _KINDS[kind], control)
             if relief and not relief.amounts:
-                return list(_cap_relief(scenario, control))
+                return list(_cap_relief(scenario, fleet, control))
             if relief:
                 lines.append(_describe(scenario, f"{kind} alone", relief))
-        if not lines and (relief := _solve(scenario, tuple(_STEPS), control)) and relief.amounts:
+        if not lines and (relief := _solve(scenario, fleet, tuple(_STEPS), control)) and relief.amounts:
             lines.append(_describe(scenario, "several rules together", relief))
     return lines
 
@@ -75,14 +80,13 @@ def _kinds(scenario: Scenario) -> list[str]:
     return [kind for kind in _KINDS if present[kind]]
 
 
-def _solve(scenario: Scenario, rules: tuple[str, ...], control: Control) -> _Relief | None:
+def _solve(scenario: Scenario, fleet: Fleet, rules: tuple[str, ...], control: Control) -> _Relief | None:
     """The least MW by which `rules` must give way, caps aside. Losses are their tangent, moved until it fits."""
-    fleet, centre = uncapped(Fleet.pack(scenario)), None
-    budget = Budget(_WORK_PER_KIND)
+    budget, centre, past = Budget(_WORK_PER_KIND), None, fleet.lower[: held_periods(scenario, fleet)]
     if "ramp_up" in rules:
         # The ramps from the initial outputs become rules of their own, in place of limits.
         free = tuple(unit.model_copy(update={"initial_output": None}) for unit in scenario.units)
-        fleet = uncapped(Fleet.pack(scenario.model_copy(update={"units": free})))
+        fleet = Fleet.pack(scenario.model_copy(update={"units": free})).holding(past).uncapped()
     elif "zone" not in rules:
         if (reachable := narrowed(fleet)) is None:
             return None
@@ -180,10 +184,10 @@ def _describe(scenario: Scenario, kind: str, relief: _Relief) -> str:
     return f"{least} through {kind} is {mw(sum(relief.amounts.values()))}: {listed(steps)}."
 
 
-def _cap_relief(scenario: Scenario, control: Control) -> Iterator[str]:
+def _cap_relief(scenario: Scenario, free: Fleet, control: Control) -> Iterator[str]:
     """The other rules can all be met. For each cap, the least total that they and the other caps allow."""
     caps = {pollutant.name: pollutant.cap for pollutant in scenario.pollutants if pollutant.cap is not None}
-    free, found = uncapped(Fleet.pack(scenario)), False
+    found = False
     for keep_others in (True, False)[: len(caps)]:
         for name, cap in caps.items():
             others = {other: limit for other, limit in caps.items() if other != name and keep_others}

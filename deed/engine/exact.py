@@ -7,7 +7,7 @@ import numpy as np
 
 from deed.engine.exact_feasible import mend
 from deed.engine.exact_model import Formulation
-from deed.engine.exact_parts import narrowed, uncapped
+from deed.engine.exact_parts import narrowed
 from deed.engine.exact_scope import worth_trying
 from deed.engine.exact_solve import ExactAnswer, best_of, finished, search, value_of
 from deed.engine.exact_windows import Windows
@@ -57,7 +57,7 @@ def find_feasible(fleet: Fleet, control: Control) -> ExactAnswer:
     budget = Budget(_FEASIBLE_WORK if control.deadline is None else np.inf)
     # Pressing on the capped totals, or else on the losses, leads to points that lie on the curves.
     weights = (1 / np.abs(fleet.cap_limits).clip(1.0)) @ fleet.cap_weights
-    free, start = uncapped(reachable), None
+    free, start = reachable.uncapped(), None
     if relaxed := relax(free, weights if weights.any() else fleet.cost_weights, settled_mw=0.1):
         with suppress(StoppedError):
             start = mend(free, relaxed.output, control, budget)

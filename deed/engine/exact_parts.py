@@ -21,15 +21,11 @@ def narrowed(fleet: Fleet) -> Fleet | None:
     return replace(fleet, lower=lower, upper=np.maximum(lower, upper))
 
 
-def uncapped(fleet: Fleet) -> Fleet:
-    return replace(fleet, cap_weights=fleet.cap_weights[:0], cap_limits=fleet.cap_limits[:0])
-
-
 def part(fleet: Fleet, first: int, end: int) -> Fleet:
     """Some periods on their own: no caps, no offset, and no ramp into the first."""
     arrays = {name: getattr(fleet, name)[first:end].copy() for name in _BY_PERIOD}
     arrays["ramp_up"][0] = arrays["ramp_down"][0] = np.inf
-    return replace(uncapped(fleet), scale=fleet.scale[:, first:end], offset=np.zeros_like(fleet.offset), **arrays)
+    return replace(fleet.uncapped(), scale=fleet.scale[:, first:end], offset=np.zeros_like(fleet.offset), **arrays)
 
 
 def held(

@@ -4,6 +4,7 @@ import numpy as np
 
 from deed.model.arrays import Floats, Ints
 from deed.model.fleet import Fleet
+from deed.model.scenario import Scenario
 
 
 def reach(fleet: Fleet, slack: float) -> tuple[Floats, Floats]:
@@ -16,6 +17,14 @@ def reach(fleet: Fleet, slack: float) -> tuple[Floats, Floats]:
     lower = _lowest_path(fleet, fleet.lower, rise, fall, segments.low, segments.high, slack)
     mirrored = _lowest_path(fleet, -fleet.upper, fall, rise, -segments.high, -segments.low, slack)
     return lower, 0.0 - mirrored
+
+
+def held_periods(scenario: Scenario, fleet: Fleet) -> int:
+    """How many of the first periods `fleet` holds at a past, where the scenario leaves them free."""
+    free = Fleet.pack(scenario)
+    return (
+        int(np.flatnonzero(((fleet.lower != free.lower) | (fleet.upper != free.upper)).any(axis=1)).max(initial=-1)) + 1
+    )
 
 
 def _lowest_path(

@@ -1,9 +1,11 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from deed.engine.diagnosis import quick_faults
+from deed.model.fleet import Fleet
 from tests.planted import mix, planted
 from tests.small import SLOW, areas, fleet_of
 from tests.systems import SCENARIOS, system
@@ -134,3 +136,12 @@ def test_bundled_systems_have_no_fault(name):
 def test_no_solver_is_loaded():
     code = "import sys, deed.engine.diagnosis; sys.exit(bool({'numba', 'pyscipopt', 'scipy'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], cwd=SCENARIOS.parent, check=False).returncode == 0
+
+
+def test_a_held_past_narrows_what_can_follow():
+    scenario = fleet_of(SLOW | {"available": [100, 100, 60]}, {}, demand=[120, 120, 120])
+    assert quick_faults(scenario) == []
+    (fault,) = quick_faults(scenario, Fleet.pack(scenario).holding(np.array([[85.0, 35.0]])))
+    assert fault.startswith(
+        "Period 3 cannot be met: G1 is held until period 1, at 85 MW, and its ramps keep it at 65 MW"
+    )

@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 
 from deed.engine.diagnosis import quick_faults
 from deed.engine.elastic import least_relief
 from deed.model.control import Control
+from deed.model.fleet import Fleet
 from tests.planted import mix, planted
 from tests.small import SLOW, areas, fleet_of
 
@@ -83,3 +85,11 @@ def test_a_stopped_search_says_nothing():
     control = Control()
     control.stop()
     assert least_relief(fleet_of({}, demand=120), control) == []
+
+
+def test_a_held_past_gets_no_relief():
+    scenario = fleet_of(SLOW, {}, demand=[100, 150])
+    assert least_relief(scenario, Control(), Fleet.pack(scenario).holding(np.array([[30.0, 70.0]]))) == [
+        "The least relief through demand alone is 10 MW: 10 MW less demand in period 2.",
+        "The least relief through ramps alone is 10 MW: 10 MW more ramp up for G1 into period 2.",
+    ]
