@@ -72,7 +72,7 @@ def _audited_front(
             front = build_front(problem, front_size(scenario), job.rng, job.workers, starts)
         else:
             front = bound_front(problem, methods.front(method, scenario, job.rng, job.control), job.rng, job.workers)
-    audited = [Solution.audited(scenario, output) for output in front.outputs]
+    audited = Solution.audited_all(scenario, front.outputs)
     values = np.array([[solution.totals[name] for name in names] for solution in audited])
     kept, bounds = undominated(values), []
     for weights, claimed in zip(front.weights, front.lower_bounds, strict=True):

@@ -8,6 +8,7 @@ from deed.dispatch.job import Job
 from deed.engine.optimise import optimise
 from deed.engine.search import Search
 from deed.model.arrays import Floats
+from deed.model.audit import scenario_caps
 from deed.model.errors import InfeasibleError, NoScheduleError
 from deed.model.fleet import Fleet
 from deed.model.scenario import Scenario
@@ -15,7 +16,7 @@ from deed.model.scenario import Scenario
 
 def all_caps(scenario: Scenario, asked: Mapping[str, float]) -> list[tuple[str, float]]:
     """Names and limits, in the order of the fleet's caps."""
-    return [*((p.name, p.cap) for p in scenario.pollutants if p.cap is not None), *asked.items()]
+    return [*scenario_caps(scenario).items(), *asked.items()]
 
 
 def starts_within_caps(scenario: Scenario, fleet: Fleet, asked: Mapping[str, float], job: Job) -> list[Floats]:

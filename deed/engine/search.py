@@ -25,17 +25,20 @@ _POOL_SIZE = 24
 
 
 class Search:
-    """`best` meets every rule and cap. The schedules in `pool` meet every rule, but may lie above a cap."""
+    """`best` meets every rule and cap. The schedules in `pool` meet every rule, but may lie above a cap.
 
-    def __init__(self, fleet: Fleet, weights: Floats, rng: np.random.Generator, settled_mw: float = 1e-5) -> None:
+    `near` is a guess at the relaxed optimum and its prices.
+    """
+
+    def __init__(self, fleet: Fleet, weights: Floats, rng: np.random.Generator, near: Step | None = None) -> None:
         self.fleet, self.weights, self.rng = fleet, weights, rng
         self.best: Floats | None = None
         self.value, self.lower_bound = np.inf, -np.inf
         self.pool: list[Floats] = []
         self.steps = ["relaxation"]
-        relaxed = relax(fleet, weights, settled_mw=settled_mw)
-        self.relaxed = relaxed is not None
-        self.dual = relaxed or even_share(fleet)
+        # Where valve points will move every output anyway, a rough relaxation will do.
+        rippled = weights[0] and fleet.segments.valve_amplitude.any()
+        self.dual = relax(fleet, weights, near, settled_mw=10.0 if rippled else 1e-4) or even_share(fleet)
         self.cap_prices = self.dual.multipliers.caps
         self.lower_bound = bound.relaxed_bound(fleet, weights, self.dual)
         start = repaired_start(fleet, weights, self.dual.output, rng)

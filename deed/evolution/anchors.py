@@ -1,10 +1,13 @@
 """Anchors: searches under evenly spread weights. They seed the front, carry its bounds and tell its slope."""
 
+from dataclasses import replace
 from itertools import combinations_with_replacement
 
 import numpy as np
 
+from deed.engine.linear import Multipliers
 from deed.engine.objective import marginal_sizes, totals
+from deed.engine.quadratic import Step
 from deed.engine.search import Search
 from deed.engine.workers import Workers
 from deed.evolution.problems import FleetProblem
@@ -52,11 +55,19 @@ class Anchors:
         def begin(task: tuple[Floats, np.random.Generator]) -> Search | None:
             if workers.control.stopped and self.searches:
                 return None
-            return Search(self._problem.fleet, task[0] @ self._problem.weights, task[1], settled_mw=1e-2)
+            weights = task[0] @ self._problem.weights
+            return Search(self._problem.fleet, weights, task[1], self._guess(task[0]) if self.searches else None)
 
         begun = workers.map(begin, zip(weights, self._rng.spawn(len(weights)), strict=True), "Relaxing")
         self.weights = np.vstack([self.weights, weights[[search is not None for search in begun]]])
         self.searches += [search for search in begun if search is not None]
+
+    def _guess(self, weights: Floats) -> Step:
+        """Prices add up like the weights; outputs lie between those of the ends."""
+        ends, shares = [search.dual for search in self.ends], weights * self.spans / (weights @ self.spans)
+        balance = weights @ np.array([end.multipliers.balance for end in ends])
+        output = np.tensordot(shares, [end.output for end in ends], axes=1)
+        return Step(output, replace(Multipliers.zero(self._problem.fleet), balance=balance))
 
     def best_outputs(self) -> Floats:
         return np.array([search.best for search in self.searches if search.best is not None])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from deed.model import formulas, network
-from deed.model.arrays import Floats
+from deed.model.arrays import Flags, Floats
 from deed.model.errors import InputError
 from deed.model.fields import spread
 from deed.model.formulas import TOLERANCE_MW
@@ -65,7 +65,7 @@ class Audit:
 
 @dataclass(frozen=True)
 class _Check:
-    """One rule, as arrays of periods × subjects."""
+    """One rule, as arrays of (…, periods, subjects)."""
 
     rule: str
     subjects: list[str]
@@ -100,10 +100,20 @@ def audit(
             value, limit = check.value[period, index], np.broadcast_to(check.limit, check.value.shape)[period, index]
             violations.append(Violation(check.rule, check.subjects[index], period + 1, float(value), float(limit)))
     violations.sort(key=lambda violation: violation.period or 0)
-    caps = {pollutant.name: pollutant.cap for pollutant in scenario.pollutants if pollutant.cap is not None}
+    caps = scenario_caps(scenario)
     if caps:
         worst["cap"] = max(0.0, *(totals[name] - cap for name, cap in caps.items()))
     return Audit(totals, (*violations, *broken_caps(totals, caps)), worst, tolerance)
+
+
+def within_rules(scenario: Scenario, outputs: Floats, flows: Floats) -> Flags:
+    """The audit's verdict, caps aside, on many schedules at once: count × periods × units, and their flows."""
+    checks = [*_unit_checks(scenario, outputs), *_system_checks(scenario, outputs, flows)]
+    return np.asarray(np.all([(check.excess <= TOLERANCE_MW).all(axis=(1, 2)) for check in checks], axis=0))
+
+
+def scenario_caps(scenario: Scenario) -> dict[str, float]:
+    return {pollutant.name: pollutant.cap for pollutant in scenario.pollutants if pollutant.cap is not None}
 
 
 def broken_caps(totals: Mapping[str, float], caps: Mapping[str, float]) -> list[Violation]:
@@ -137,7 +147,7 @@ def _unit_checks(scenario: Scenario, output: Floats) -> Iterator[_Check]:
         yield _Check("offline", names, output, np.zeros(1), np.abs(output) * ~online)
     if zones := [(index, *zone) for index, unit in enumerate(units) for zone in unit.prohibited_zones]:
         owners, low, high = (np.array(column) for column in zip(*zones, strict=True))
-        zoned = output[:, owners]
+        zoned = output[..., owners]
         edge = np.where(zoned - low < high - zoned, low, high)
         depth = np.minimum(zoned - low, high - zoned) * online[:, owners]
         yield _Check("zone", [names[index] for index in owners], zoned, edge, depth)
@@ -152,26 +162,26 @@ def _unit_checks(scenario: Scenario, output: Floats) -> Iterator[_Check]:
 def _steps(scenario: Scenario, output: Floats) -> Iterator[Floats]:
     """Changes of output that a ramp limit binds, placed in the period that they lead into."""
     online = scenario.online()
-    steps = (output - np.roll(output, 1, axis=0)) * (online & np.roll(online, 1, axis=0))
+    steps = (output - np.roll(output, 1, axis=-2)) * (online & np.roll(online, 1, axis=0))
     if scenario.cyclic:
-        yield steps[:1].copy()
+        yield steps[..., :1, :].copy()
     initial = np.array([np.nan if unit.initial_output is None else unit.initial_output for unit in scenario.units])
-    steps[0] = np.where(np.isnan(initial), 0.0, output[0] - initial) * online[0]
+    steps[..., 0, :] = np.where(np.isnan(initial), 0.0, output[..., 0, :] - initial) * online[0]
     yield steps
 
 
 def _system_checks(scenario: Scenario, output: Floats, flows: Floats) -> Iterator[_Check]:
     demand = scenario.area_demand()
-    received = network.area_surplus(scenario, output) + demand - formulas.losses_mw(scenario, output)[:, None]
-    for flow, (source, target) in zip(flows.T, network.line_ends(scenario), strict=True):
-        received[:, source] -= flow
-        received[:, target] += flow
+    received = network.area_surplus(scenario, output) + demand - formulas.losses_mw(scenario, output)[..., None]
+    for line, (source, target) in enumerate(network.line_ends(scenario)):
+        received[..., source] -= flows[..., line]
+        received[..., target] += flows[..., line]
     areas = [area.name for area in scenario.areas] or ["the system"]
     yield _Check("balance", areas, received, demand, np.abs(received - demand))
     if scenario.tie_lines:
         limits = np.array([line.limit for line in scenario.tie_lines])
         yield _Check("tie_line", [line.name for line in scenario.tie_lines], flows, limits, np.abs(flows) - limits)
     if scenario.reserve is not None:
-        held = formulas.reserve_mw(scenario, output)[:, None]
+        held = formulas.reserve_mw(scenario, output)[..., None]
         required = spread(scenario.reserve, scenario.periods)[:, None]
         yield _Check("reserve", ["the system"], held, required, required - held)

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from deed.model import network
+from deed.model import formulas, network
 from deed.model.arrays import Floats
-from deed.model.audit import audit
+from deed.model.audit import audit, broken_caps, scenario_caps, within_rules
 from deed.model.errors import AuditError
 from deed.model.scenario import Scenario
 from deed.model.version import __version__
@@ -58,6 +58,22 @@ class Solution:
         if not verdict.feasible:
             raise AuditError(f"A schedule failed the audit, so it is withheld. {verdict.violations[0]}")
         return cls(np.array(output, dtype=float), verdict.totals, tie_flows)
+
+    @classmethod
+    def audited_all(cls, scenario: Scenario, outputs: Floats) -> list[Self]:
+        """As `audited`, for count × periods × units at once."""
+        lines = len(scenario.tie_lines)
+        routed = [network.route(scenario, output) for output in outputs] if lines else None
+        flows = np.array(routed) if routed else np.zeros((*outputs.shape[:2], 0))
+        sums, caps = formulas.totals(scenario, outputs), scenario_caps(scenario)
+        solutions = []
+        for index, passed in enumerate(within_rules(scenario, outputs, flows)):
+            totals = {name: float(values[index]) for name, values in sums.items()}
+            solution = cls(outputs[index].copy(), totals, flows[index] if scenario.areas else None)
+            # The single audit says which rule is broken.
+            sound = passed and not broken_caps(totals, caps)
+            solutions.append(solution if sound else cls.audited(scenario, solution.output, solution.tie_flows))
+        return solutions
 
     @property
     def cost(self) -> float:
