@@ -29,7 +29,6 @@ class Plan(NamedTuple):
     hot: float
     cold: float
     longest: int  # periods in a window
-    tolerance: float  # a patch may get worse by this much
 
 
 @kernel
@@ -53,7 +52,7 @@ def run_plan(
             for member in range(size):
                 saved[step, member] = output[(start + step) % horizon, units[member]]
         difference = _anneal(rules, objective, output, plan, window, units[:size], start, span, halt)
-        if difference <= plan.tolerance:
+        if difference <= 0:
             change += difference
         else:
             for step in range(span):

@@ -13,9 +13,10 @@ from deed.model.control import Control
 from deed.model.fleet import Fleet
 
 # Temperatures, as shares of the fleet's roughness.
-_HOT, _WARM, _COLD = 0.3, 0.08, 0.025
+_HOT, _WARM, _COLD = 0.3, 0.1, 0.025
 _LONGEST_WINDOW = 8
 _PATCH_UNITS, _PATCH_PERIODS, _PATCH_MOVES = 10, 8, 3000
+_NUDGE_PERIODS, _NUDGE_MOVES = 3, 100
 
 
 class Annealer:
@@ -43,11 +44,8 @@ class Annealer:
 
     def nudge(self, output: Floats, moves: int, rng: np.random.Generator) -> Floats:
         """Anneal a few small patches, briefly."""
-        import os
-
-        E = lambda k, d: float(os.environ.get(k, d))
-        each = min(moves, int(E("NE", 100)))
-        return self._run(output, rng, moves // each, int(E("NU", 10)), int(E("NP", 3)), each, E("NH", 0.1))
+        each = min(moves, _NUDGE_MOVES)
+        return self._run(output, rng, moves // each, _PATCH_UNITS, _NUDGE_PERIODS, each, _WARM)
 
     def settle(self, output: Floats, moves: int, rng: np.random.Generator) -> Floats:
         """Exchange without noise."""
@@ -58,7 +56,7 @@ class Annealer:
     ) -> Floats:
         output = np.array(output, order="C")
         if len(self._units) > 1:
-            plan = Plan(patches, units, periods, moves, hot * self._heat, _COLD * self._heat, self._longest, 0.0)
+            plan = Plan(patches, units, periods, moves, hot * self._heat, _COLD * self._heat, self._longest)
             saved = np.empty((periods, units))
             run_plan(self._rules, self._objective, output, plan, new_window(rng), self._units.copy(), saved, self._halt)
         return output

@@ -36,6 +36,7 @@ class Search:
         self.value, self.lower_bound = np.inf, -np.inf
         self.pool: list[Floats] = []
         self.steps = ["relaxation"]
+        self.closed = False  # by the exact model, to its own tolerance
         # Where valve points will move every output anyway, a rough relaxation will do.
         rippled = weights[0] and fleet.segments.valve_amplitude.any()
         self.dual = relax(fleet, weights, near, settled_mw=10.0 if rippled else 1e-4) or even_share(fleet)
@@ -58,7 +59,7 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.gap <= OPTIMAL_GAP / 10
+        return self.closed or self.gap <= OPTIMAL_GAP / 10
 
     @property
     def priced_weights(self) -> Floats:
@@ -138,6 +139,7 @@ class Search:
         answer = close_gap(self.fleet, self.weights, control, self.pool[0] if self.best is None else self.best, effort)
         if answer is not None:
             self._took("exact model")
+            self.closed = answer.status == "optimal"
             self.lower_bound = max(self.lower_bound, answer.lower_bound)
             if answer.output is not None:
                 self.offer(answer.output)

@@ -38,6 +38,14 @@ def normalised(values: Floats) -> Floats:
     return np.asarray((values - values.min(axis=0)) / np.ptp(values, axis=0).clip(1e-300))
 
 
+def neighbouring_pairs(points: Floats) -> tuple[Ints, Floats]:
+    """Pairs of points with no third closer to both than they are to each other, and how far apart they lie."""
+    distance = np.linalg.norm(points[:, None] - points, axis=2)
+    detour = np.array([np.maximum(row, distance).min(axis=1) for row in distance])
+    pairs = np.argwhere(np.triu((distance <= detour) & (distance > 0)))
+    return pairs, distance[pairs[:, 0], pairs[:, 1]]
+
+
 def undominated(values: Floats) -> Ints:
     """Indices of the rows that no other row matches or beats in every objective, sorted by the first."""
     if not len(values):

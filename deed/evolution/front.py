@@ -11,12 +11,10 @@ from deed.engine.search import Search
 from deed.engine.start import exact_start
 from deed.engine.workers import Workers
 from deed.evolution.anchors import Anchors, spread_shares
-from deed.evolution.archive import Archive
+from deed.evolution.archive import Archive, neighbouring_pairs
 from deed.evolution.problems import FleetProblem
 from deed.model.arrays import Floats
-import os
 
-E = lambda k, d: float(os.environ.get(k, d))
 GENERATIONS = 10
 _CONVEX_ANCHORS = 41
 # The exact model is tried where a wider gap than this remains; at the ends, wherever any remains.
@@ -97,8 +95,7 @@ def _fill_convex(problem: FleetProblem, anchors: Anchors, archive: Archive, size
     anchors.extend(finer[~np.isclose(finer[:, None], anchors.weights, atol=0).all(axis=2).any(axis=1)], workers)
     _break_ties(problem, anchors, archive)
     corners, points = archive.outputs, archive.values / anchors.spans
-    pairs = _neighbouring_pairs(points)
-    lengths = np.array([np.linalg.norm(points[first] - points[second]) for first, second in pairs])
+    pairs, lengths = neighbouring_pairs(points)
     blends = [
         corners[first] + share * (corners[second] - corners[first])
         for (first, second), length in zip(pairs, lengths, strict=True)
@@ -109,13 +106,6 @@ def _fill_convex(problem: FleetProblem, anchors: Anchors, archive: Archive, size
     return ["interpolation"]
 
 
-def _neighbouring_pairs(points: Floats) -> list[tuple[int, int]]:
-    """Pairs with no third point closer to both than they are to each other."""
-    distance = np.linalg.norm(points[:, None] - points, axis=2)
-    detour = np.maximum(distance[:, None], distance[None]).min(axis=2)
-    return [(first, second) for first, second in np.argwhere(np.triu(distance <= detour, 1)).tolist()]
-
-
 def _solve_anchors(anchors: Anchors, workers: Workers, effort: float) -> None:
     fleet, control = anchors.searches[0].fleet, workers.control
     moves = int(effort * moves_for(fleet))
@@ -124,15 +114,9 @@ def _solve_anchors(anchors: Anchors, workers: Workers, effort: float) -> None:
 
     def solve(search: Search) -> None:
         is_end = search in anchors.ends
-        # An end is a headline figure. Its runs, when there is no valve point to melt, are short.
-        runs = 4 if is_end and search.priced_weights[0] else 1
-        improve(
-            search,
-            workers.alone,
-            runs,
-            int(moves * (E("EM", 0.5) if runs > 1 else E("AM", 0.3))),
-            polish_steps=8 if is_end else int(E("PS", 2)),
-        )
+        # An end is a headline figure. Evolution finishes the others, and curves without valve points need little.
+        runs, share = (4, 0.5) if is_end and search.priced_weights[0] else (1, 0.25)
+        improve(search, workers.alone, runs, int(share * moves), polish_steps=8 if is_end else 2)
         if not search.proven:
             search.raise_bound(control, rounds=60, cells=100)
 

@@ -12,9 +12,9 @@ from deed.evolution.operators import ExchangeMutation, NeighbourSelection, Splic
 from deed.evolution.problems import FleetProblem
 from deed.model.arrays import Floats
 
-import os
 
-E = lambda k, d: float(os.environ.get(k, d))
+# Mutation moves in a generation, for each output of a schedule.
+_MOVES_PER_OUTPUT = 100
 
 
 def generations(
@@ -24,13 +24,13 @@ def generations(
     fleet, trade_offs = problem.fleet, TradeOffs(problem, anchors)
     # With one period there are no rows to splice, and the hollow stretches are wide.
     static = fleet.shape[0] == 1
-    moves = max(100, int(E("MV", 100) * fleet.lower.size) // size)
+    moves = max(100, _MOVES_PER_OUTPUT * fleet.lower.size // size)
     algorithm = NSGA2(
         pop_size=size,
         sampling=seeds.reshape(len(seeds), -1),
         selection=NeighbourSelection(),
-        crossover=SpliceCrossover(trade_offs, blend_share=1.0 if static else E("BL", 0.25)),
-        mutation=ExchangeMutation(trade_offs, workers, moves, share=0.3 if static else E("SH", 0.7)),
+        crossover=SpliceCrossover(trade_offs, blend_share=1.0 if static else 0.5),
+        mutation=ExchangeMutation(trade_offs, workers, moves, share=0.3 if static else 0.7),
         eliminate_duplicates=False,
     )
     algorithm.setup(problem, termination=NoTermination(), seed=int(rng.integers(2**32)))

@@ -15,7 +15,7 @@ from deed.engine.repair import repair
 from deed.engine.splice import splice
 from deed.engine.workers import Workers
 from deed.evolution.anchors import TradeOffs
-from deed.evolution.archive import normalised
+from deed.evolution.archive import neighbouring_pairs, normalised
 from deed.evolution.problems import FleetProblem
 from deed.model.arrays import Floats, Ints
 
@@ -45,7 +45,19 @@ class NeighbourSelection(Selection):  # type: ignore[misc]
         by_distance = np.argsort(np.linalg.norm(points[first, None] - points, axis=2), axis=1, kind="stable")
         reach = min(len(pop), max(4, int(_NEIGHBOURHOOD * len(pop))))
         picks = random_state.integers(min(1, reach - 1), reach, size=(matings, parents - 1))
-        return np.column_stack([first, np.take_along_axis(by_distance, picks, axis=1)])
+        mates = np.column_stack([first, np.take_along_axis(by_distance, picks, axis=1)])
+        return _across_holes(points, np.flatnonzero(rank == 0), mates, random_state)
+
+
+def _across_holes(points: Floats, leading: Ints, mates: Ints, rng: np.random.Generator) -> Ints:
+    """Give half of the matings a first two parents from either side of a hole, the wider the likelier."""
+    pairs, widths = neighbouring_pairs(points[leading])
+    if len(pairs):
+        half = len(mates) // 2
+        drawn = leading[rng.permuted(rng.choice(pairs, half, p=widths**2 / (widths**2).sum()), axis=1)]
+        nearest = np.linalg.norm(points[drawn[:, 0], None] - points[mates[:, 0]], axis=2).argmin(axis=1)
+        mates[:half] = np.column_stack([drawn, mates[nearest, 2:]])
+    return mates
 
 
 class SpliceCrossover(Crossover):  # type: ignore[misc]
