@@ -18,6 +18,7 @@ _MOST_SHOWN = 10
 _ITEMS = {"units": "unit", "fuels": "fuel", "areas": "area", "tie_lines": "tie line", "pollutants": "pollutant"}
 _KINDS = {
     "float_type": "a number",
+    "float_parsing": "a number",
     "int_type": "a whole number",
     "finite_number": "a finite number",
     "string_type": "text",
@@ -127,7 +128,7 @@ def _fact(fault: ErrorDetails, keys: list[str]) -> str:
     if kind == "too_long":
         return f"has {len(value):,} entries; the most is {context['max_length']:,}"
     if kind == "string_too_long":
-        return f"has {len(value):,} characters; the most is {context['max_length']:,}"
+        return f"has {len(str(value)):,} characters; the most is {context['max_length']:,}"
     if kind == "model_type":
         return f"must be keys with values ({listing(keys)}), not {_shown(value)}"
     if kind == "greater_than_equal":

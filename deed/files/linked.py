@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from deed.files.faults import Locate, choices, listing, located, validated
 from deed.files.tables.grid import is_frame
-from deed.files.tables.matrix import matrix_cells
+from deed.files.tables.matrix import matrix_cells, matrix_table
 from deed.files.tables.periods import period_labels, value_columns
 from deed.files.tables.reader import Reader
 from deed.files.tables.source import ColumnSource, Source, UnitSource, WideSource
@@ -140,7 +140,10 @@ class Inliner:
         origin, source = self._link(given, Source, _moved(self.locate, ("losses", "B")), "B")
         if not names:
             return []
-        table = self._reader.table(origin, source, names, "B")
+        if is_frame(origin):
+            table = self._reader.table(origin, source, names, "B")
+        else:
+            table = matrix_table(self._reader.grid(origin, source, names, "B"), len(names), source.decimal)
         rows, columns = matrix_cells(table, names)
         self._origins["losses", "B"] = lambda _: table.label
         return [[table.number(row, column) for column in columns] for row in rows]

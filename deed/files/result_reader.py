@@ -17,13 +17,14 @@ from deed.model import formulas, network
 from deed.model.arrays import Floats
 from deed.model.audit import audit, broken_caps
 from deed.model.errors import InputError
+from deed.model.fields import MAX_MAGNITUDE
 from deed.model.result import Bound, Goal, Prices, Redispatch, ResultData, Solution
 from deed.model.scenario import Scenario
 
 FORMAT = 1
 MAX_RESULT_BYTES = 500_000_000
 
-_Rows = list[list[float]]
+_Rows = list[list[Annotated[float, Field(ge=-MAX_MAGNITUDE, le=MAX_MAGNITUDE)]]]
 _Named = dict[str, float]
 
 
@@ -110,7 +111,7 @@ def _opened(path: str | Path) -> Iterator[tuple[_Result, Scenario]]:
 
 def _read_record(path: Path) -> _Result:
     data = read_json(path, MAX_RESULT_BYTES)
-    if not isinstance(data, dict) or "format" not in data:
+    if not isinstance(data, dict) or not isinstance(data.get("format"), int | float):
         raise InputError(f"{path} is not a result of deed; name the result.json that run or solve wrote.")
     if data["format"] != FORMAT:
         raise InputError(f"{path} is in format {data['format']!r}, but this deed reads format {FORMAT}; upgrade deed.")

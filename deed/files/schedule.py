@@ -16,6 +16,7 @@ from deed.files.tables.table import Table
 from deed.files.text import log
 from deed.model.arrays import Floats
 from deed.model.errors import InputError
+from deed.model.fields import MAX_MW
 from deed.model.scenario import Scenario
 
 Schedule = tuple[Floats, Floats | None]
@@ -60,8 +61,10 @@ def result_schedules(path: Path, scenario: Scenario) -> tuple[list[Schedule], in
 
 def _unit_columns(table: Table, names: list[str]) -> list[int]:
     """By name; or in order, where no name is found and the count is right."""
-    if table.header[1 : len(names) + 1] == names:
-        return list(range(1, len(names) + 1))
+    # In deed's own files they follow the period and any timestamp, whatever other titles they resemble.
+    for first in (1, 2):
+        if table.header[first : first + len(names)] == names:
+            return list(range(first, first + len(names)))
     others = value_columns(table)
     if all(table.find(name) is None for name in names) and len(others) == len(names):
         log.warning("%s names none of the units, so its columns are taken as %s.", table.label, listing(names, 5))
@@ -73,4 +76,7 @@ def _unit_columns(table: Table, names: list[str]) -> list[int]:
 
 
 def _numbers(table: Table, columns: list[int]) -> Floats:
-    return np.column_stack([table.numbers(column) for column in columns])
+    values = np.column_stack([table.numbers(column) for column in columns])
+    for row, index in np.argwhere(np.abs(values) > MAX_MW)[:1].tolist():
+        raise table.fault(row, columns[index], f"{values[row, index]:g} is beyond the limit of {MAX_MW:g} MW")
+    return values

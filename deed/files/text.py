@@ -24,6 +24,7 @@ _MARKS = (
 _CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 cp850 mac_roman cp932 gbk cp949 big5".split()  # noqa: SIM905
 # Western text has accents here and there; any other script read as Western gives runs, or symbols inside words.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][\x80-\x9f¡-¬®-¶¸-¿ƒ†‡ˆ‰‹›˜™‚„][A-Za-z]")  # noqa: RUF001
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 log = logging.getLogger("deed")
 
@@ -85,7 +86,8 @@ def _legacy_text(content: bytes, place: str, way_out: str, expected: Sequence[st
             folded = text.casefold()
             if "\ufffd" not in text and all(name in folded for name in telling):
                 return text
-    text = content.decode("cp1252", errors="replace")
+    # A UTF-8 file that an old editor has touched holds both, so only the bytes that are not UTF-8 are converted.
+    text = content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
     if "\ufffd" in text or _NOT_WESTERN.search(text):
         raise InputError(f"{place}: the text is not UTF-8, and its code page is unclear; {way_out}.")
     log.warning("%s: the text is not UTF-8, so it is read as Windows-1252. If names look wrong, %s.", place, way_out)

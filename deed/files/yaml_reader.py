@@ -17,6 +17,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 3_000_000
 MAX_ALIASED_VALUES = 1_000_000
 
+_TOO_DEEP = f"values are nested deeper than the limit of {MAX_DEPTH} levels"
 # Under these keys, 007, NO and 12:30 are kept as they are written.
 _TEXT_KEYS = frozenset(
     {"name", "source", "currency", "emission_unit", "unit", "area", "from", "to", "timestamps", "objectives"}
@@ -125,7 +126,7 @@ class _Composer:
 
     def require_shallow(self, depth: int, line: int) -> None:
         if depth > MAX_DEPTH:
-            raise self.fault(line, f"values are nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self.fault(line, _TOO_DEEP)
 
     def collection(self, start: Any, line: int, depth: int) -> _Node:
         self.require_shallow(depth + 1, line)
@@ -192,8 +193,12 @@ def _syntax_fault(error: yaml.YAMLError, text: str, label: str) -> str:
     mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     lines, row = text.split("\n"), mark.line if mark else 0
     problem = getattr(error, "problem", None) or "it cannot be read"
+    if "nesting depth" in problem:
+        return f"{label}:{row + 1}: {_TOO_DEEP}."
     if re.match(r" *[\t\xa0]", lines[min(row, len(lines) - 1)]):
         advice = "Indent with plain spaces, not tabs"
+    elif "\xa0" in "".join(lines[max(row - 1, 0) : row + 1]):
+        advice = "Replace the no-break space there, which looks like a space, with a plain one"
     elif opened and re.search("flow|quoted", getattr(error, "context", None) or ""):
         advice = f"Check the commas, and close the bracket or quote opened on line {opened.line + 1}"
     else:

@@ -50,7 +50,7 @@ def import_case(path: Path, extras: Extras) -> Imported:
     flat_demand = parse_number(extras.demand or "", ".")
     load_file = Path(extras.demand) if extras.demand and flat_demand is None else None
     files = [file for file in (extras.commitment, load_file, *extras.available) if file]
-    whole = {file: reader.table(file, extras.dialect, [*names, "period"], "series") for file in files}
+    whole = {file: reader.table(file, extras.dialect, [*names, "period", "time"], "series") for file in files}
     horizon = Horizon(list(whole.values()), extras.day, extras.days)
     tables = {file: horizon.cut(table) for file, table in whole.items()}
     available = _available([tables[file] for file in extras.available], names)

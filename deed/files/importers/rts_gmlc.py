@@ -20,7 +20,7 @@ class Generators:
 
     def __init__(self, path: Path, reader: Reader, dialect: Dialect) -> None:
         self.table: Table = reader.table(path, dialect, ("GEN UID", "PMax MW", "PMin MW"), "gen")
-        self.names = self.table.texts(self.table.column("GEN UID"))
+        self.names = self.table.names(self.table.column("GEN UID"))
         self._file = path.name
 
     def draft(self, available: Mapping[str, list[float]]) -> Draft:

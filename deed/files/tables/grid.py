@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from deed.model.errors import InputError
 
-MAX_CELLS = 5_000_000
+MAX_TABLE_CELLS = 5_000_000
 
 # Text is trimmed, and "" is an empty cell.
 Cell = str | float
@@ -43,8 +43,8 @@ def text_of(cell: Cell) -> str:
 
 
 def require_few_cells(count: int, label: str) -> None:
-    if count > MAX_CELLS:
-        raise InputError(f"{label} holds more than the limit of {MAX_CELLS:,} cells; split it.")
+    if count > MAX_TABLE_CELLS:
+        raise InputError(f"{label} holds more than the limit of {MAX_TABLE_CELLS:,} cells; split it.")
 
 
 def cell_of(value: Any) -> Cell:

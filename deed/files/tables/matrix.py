@@ -1,11 +1,25 @@
 """A B matrix from a table, with or without the units' names along its edges."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from deed.files.faults import choices
-from deed.files.tables.grid import text_of
+from deed.files.tables.grid import Grid, filled, text_of
 from deed.files.tables.numbers import is_number
-from deed.files.tables.table import Table, folded
+from deed.files.tables.reader import IN_SCENARIO
+from deed.files.tables.table import Table, folded, squared
+
+
+def matrix_table(grid: Grid, count: int, decimal: str | None) -> Table:
+    """Names may stand along either edge, so the header is found by its shape: the row above the first full one."""
+    counts = [sum(map(is_number, row.cells)) for row in grid.rows[:50]]
+    first = next(index for index, numbers in enumerate(counts) if numbers >= min(count, max(counts)))
+    top, below = grid.rows[first].cells, grid.rows[min(first + 1, len(grid.rows) - 1)].cells
+    if filled(below) == count + 1 and [text_of(cell) for cell in top[1:]] in _numberings(count):
+        first += 1
+    if first and filled(grid.rows[first - 1].cells) >= max(counts[first] - 1, 2):
+        return squared(replace(grid, rows=grid.rows[first - 1 :]), 0, decimal, IN_SCENARIO)
+    return squared(replace(grid, rows=grid.rows[first:]), None, decimal, IN_SCENARIO)
 
 
 def matrix_cells(table: Table, names: Sequence[str]) -> tuple[list[int], list[int]]:

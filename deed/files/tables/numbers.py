@@ -12,13 +12,14 @@ _SPELLINGS = {
     )
     for mark, group in (".,", ",.")
 }
-_PLAIN_SIGNS = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-"}
+_PLAIN_SIGNS = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "}) | _FULL_WIDTH
 _TO_PYTHON = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
 
 def parse_number(text: str, decimal: str) -> float | None:
     """The finite number that `text` spells with this decimal mark, if any."""
-    text = text.translate(_PLAIN_SIGNS)
+    text = text if text.isascii() else text.translate(_PLAIN_SIGNS)
     if not _SPELLINGS[decimal].fullmatch(text):
         return None
     number = float(text.translate(_TO_PYTHON[decimal]))

@@ -1,5 +1,7 @@
 """Tables with a row for each period: their timestamps, and proof that no row is missing."""
 
+import re
+from datetime import datetime, timedelta
 from itertools import pairwise
 
 from deed.files.tables.numbers import is_number
@@ -9,6 +11,7 @@ from deed.files.timestamps import looks_like_time, parse_stamp, require_spacing
 from deed.model.errors import InputError
 
 COUNTERS = ("period", "hour", "hour ending", "he", "interval", "step", "t", "time")
+_SERIAL_ORIGIN = datetime(1899, 12, 30)
 _CALENDAR = ("year", "month", "day", "date", "timestamp", "datetime", "index", "")
 
 
@@ -50,13 +53,24 @@ def timestamps_in(table: Table) -> tuple[list[str] | None, int | None]:
         repeated = times and len(stamps) == 1 and len(set(table.texts(times[0]))) > len(table.rows) / 2
         column = times[0] if repeated else next(iter(moving), None)
     if column is None:
-        return None, None
+        return _serial_times(table)
     labels = table.texts(column)
     dates = [c for c, stamp in stamps.items() if stamp.day is not None and not stamp.minute]
     if stamps[column].day is None and dates:
         days = [day.removesuffix(" 00:00") for day in table.texts(dates[0])]
         labels = [f"{day} {time}".strip() if time else "" for day, time in zip(days, labels, strict=True)]
     return labels, column
+
+
+def _serial_times(table: Table) -> tuple[list[str] | None, int | None]:
+    """A spreadsheet's times that have lost their format: days since 1899, with the time as a fraction."""
+    titles = ("time", "timestamp", "datetime", "date")
+    for column in (column for column, title in enumerate(table.header) if folded(title) in titles):
+        texts = table.texts(column)
+        if all(re.fullmatch(r"[3-7]\d{4}([.,]\d+)?", text) for text in texts) and not all(map(str.isdigit, texts)):
+            minutes = (round(1440 * float(text.replace(",", "."))) for text in texts)
+            return [f"{_SERIAL_ORIGIN + timedelta(minutes=count):%Y-%m-%d %H:%M}" for count in minutes], column
+    return None, None
 
 
 def _is_whole(text: str) -> bool:
@@ -71,10 +85,10 @@ def _require_count(table: Table, column: int, period_minutes: float) -> None:
             raise table.fault(row, column, f"{fact}; keep one row for each period, and no totals")
     numbers, title = table.numbers(column), folded(table.header[column])
     in_hours = title.startswith("h")
-    if title in ("t", "time") and numbers[1:2] != [numbers[0] + 1]:
+    if (title in ("t", "time") or (in_hours and period_minutes != 60)) and numbers[1:2] != [numbers[0] + 1]:
         return
-    if in_hours and period_minutes != 60 and numbers[1:2] != [numbers[0] + 1]:
-        return
+    if in_hours and period_minutes < 60 and len(numbers) > 1 and len(numbers) * period_minutes < 23 * 60:
+        log.warning("%s counts hours, but period_minutes is %g.", table.place(None, column), period_minutes)
     day = 1440 / period_minutes
     for row, (earlier, later) in enumerate(pairwise(numbers), start=1):
         next_day = later in (0, 1) and abs(earlier - later + 1 - day) <= 60 / period_minutes and earlier > later

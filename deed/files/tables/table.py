@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -89,6 +89,13 @@ class Table:
     def texts(self, column: int) -> list[str]:
         return [self.text(row, column) for row in range(len(self.rows))]
 
+    def names(self, column: int) -> list[str]:
+        """A column that names units. A row of totals must not pass for one."""
+        names = self.texts(column)
+        if len(names) > 1 and names[-1].casefold().rstrip(":") in ("total", "totals", "sum", "grand total"):
+            raise self.fault(len(names) - 1, column, "this looks like a row of totals; delete it, or rename the unit")
+        return names
+
     def numbers(self, column: int, switches: bool = False) -> list[float]:
         """A column without gaps. With `switches`, words such as yes and off are 1 and 0."""
         return [self.number(row, column, switches) for row in range(len(self.rows))]
@@ -120,17 +127,21 @@ class Table:
     def _decimals(self) -> dict[int, str | None]:
         return {}
 
+    def _strings(self, column: int) -> Iterator[str]:
+        return (cell for row in self.rows if isinstance(cell := row.cells[column], str))
+
     def _shown_in(self, column: int) -> str | None:
         """The decimal mark of the first cell that can be read in only one way."""
         if column not in self._decimals:
-            cells = (row.cells[column] for row in self.rows)
-            marks = (decimal_shown(cell) for cell in cells if isinstance(cell, str))
+            marks = map(decimal_shown, self._strings(column))
             self._decimals[column] = next(filter(None, marks), None)
         return self._decimals[column]
 
     @cached_property
     def _shown_anywhere(self) -> str | None:
-        marks = {self._shown_in(column) for column in range(len(self.header))} - {None}
+        # 01.04 is a date or a time, and says nothing of numbers.
+        columns = (c for c in range(len(self.header)) if not any(re.match(r"0\d", text) for text in self._strings(c)))
+        marks = set(map(self._shown_in, columns)) - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def _decimal_of(self, column: int) -> str | None:
@@ -142,13 +153,15 @@ class Table:
             return "."
         point, comma = (f"{parse_number(text, mark):.12g}" for mark in ".,")
         ways = f"For {point}, {self.how_to('decimal', '.')}; for {comma}, {self.how_to('decimal', ',')}"
-        raise self.fault(row, column, f'is "{text}" {point} or {comma}? {ways}')
+        raise self.fault(row, column, f'does "{text}" mean {point} or {comma}? {ways}')
 
 
 def squared(grid: Grid, header_at: int | None, decimal: str | None, setting: str) -> Table:
     """The table below row `header_at` of the grid, or without a header, once each row is seen to fit."""
     titles = [] if header_at is None else [text_of(cell) for cell in grid.rows[header_at].cells]
     rows = [row for row in grid.rows[0 if header_at is None else header_at + 1 :] if not _is_comment(row.cells)]
+    if titles and rows and _is_measures(rows[0].cells):
+        del rows[0]
     if not rows:
         raise InputError(f"{grid.label} has no rows of values.")
     if len(titles) == 1 and grid.delimiter == "," and not _counts_up(rows):
@@ -167,6 +180,12 @@ def squared(grid: Grid, header_at: int | None, decimal: str | None, setting: str
 
 def _is_comment(cells: list[Cell]) -> bool:
     return isinstance(cells[0], str) and cells[0].startswith("# ") and not any(map(is_number, cells))
+
+
+def _is_measures(cells: list[Cell]) -> bool:
+    """A row of units of measure under the titles. One that says kW or GW is left, to be refused."""
+    words = {text_of(cell).strip("[]()").casefold() for cell in cells}
+    return "mw" in words and not words & {"kw", "gw", "mw/min"} and not any(map(is_number, cells))
 
 
 def _counts_up(rows: Iterable[Row]) -> bool:

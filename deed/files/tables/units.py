@@ -13,7 +13,7 @@ REQUIRED = ("name", "p_min", "p_max")
 
 _NESTED = ("cost", "valve_point", "fuels", "emission", "pollutants")
 _TEXTS = (("name",), ("area",))
-_REMARKS = ("note", "notes", "comment", "comments")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _PAIR = re.compile(r"\s*(?:\bto\b|[:–]|(?<=[\d.\s])-)\s*")
 _MOST_POINTS = 99
 
@@ -65,7 +65,8 @@ class UnitTable:
             self.columns[path] = column
         for key in REQUIRED:
             if (key,) not in self.columns:
-                table.column(key)
+                raise table.fault(None, None, f'there is no column "{key}"; add it')
+        table.names(self.columns["name",])
 
     def place(self, row: int, path: KeyPath) -> str:
         """The cell of the key at `path` below a unit, or else the unit's row."""
