@@ -5,10 +5,11 @@ import pytest
 import yaml
 from jsonschema import Draft202012Validator
 
+from deed.files import result_reader, text, yaml_reader
 from deed.files.examples import example_paths
 from deed.files.schema import json_schema, key_table
-from deed.files.tables import source
-from deed.model import scenario, unit
+from deed.files.tables import grid, source, workbook
+from deed.model import fields, limits, scenario, unit
 from tests.files.samples import SCENARIO
 from tests.systems import ROOT
 
@@ -43,3 +44,11 @@ def test_the_manual_s_tables_of_keys_are_current():
     for names, table in tables:
         assert table.strip() == key_table(*(SECTIONS[name] for name in names.split(" without ")))
     assert {names.split()[0] for names, _ in tables} == {"Scenario", *VALIDATOR.schema["$defs"]}
+
+
+def test_the_manual_states_every_limit_on_a_count():
+    page = (ROOT / "docs" / "scenario-format.md").read_text(encoding="utf-8")
+    for module in (fields, limits, text, yaml_reader, result_reader, grid, workbook):
+        for name, value in vars(module).items():
+            if name.startswith("MAX_") and isinstance(value, int):
+                assert (f"| {value // 10**6} MB |" if name.endswith("BYTES") else f"| {value:,} |") in page, name

@@ -11,8 +11,10 @@ class Dialect(Section):
     """What a table's file may leave open."""
 
     sheet: Name | None = Field(None, description="The sheet of a workbook.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark; the other one groups thousands.")
-    delimiter: Literal[",", ";", "|", "tab", "space"] | None = Field(None, description="What stands between fields.")
+    decimal: Literal[".", ","] | None = Field(None, description='The decimal mark, `"."` or `","`.')
+    delimiter: Literal[",", ";", "|", "tab", "space"] | None = Field(
+        None, description='Between fields: `","`, `";"`, `"|"`, `tab` or `space`.'
+    )
     encoding: Name | None = Field(None, description="The code page of a text file, such as `cp1251`.")
 
 

@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
-from deed.dispatch import solve
 
+from deed.dispatch import solve
 from deed.files.importers.convert import Extras, import_case
 from deed.files.scenario import load
 from deed.files.tables.source import Dialect
