@@ -3,15 +3,12 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from deed.engine.compiled import inline, kernel, random_below, random_share, routine
 from deed.engine.exchange import exchange
 from deed.engine.objective import Objective
 from deed.engine.rules import TOUCH_MW, Rules, kink_above
 from deed.engine.window import Window
 from deed.model.arrays import Floats, Ints
-
 
 # Shares of the moves: those that take three units, that lead with a unit off its kinks, and that end without noise.
 _TRIPLES = 0.4
@@ -123,4 +120,4 @@ def _anneal(
 @inline
 def _within_two_areas(rules: Rules, group: Ints) -> bool:
     first, second, third = rules.unit_area[group[0]], rules.unit_area[group[1]], rules.unit_area[group[2]]
-    return bool(first == second or second == third or first == third)
+    return bool((first == second) | (second == third) | (first == third))

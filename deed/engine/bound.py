@@ -101,5 +101,5 @@ class _Dual:
         fleet = self.fleet
         missing = fleet.demand + fleet.losses(paths) - paths.sum(axis=1)
         short = fleet.reserve - np.minimum(fleet.ceiling - paths, fleet.reserve_max).sum(axis=1)
-        over = fleet.cap_weights @ totals(fleet, paths) - fleet.cap_limits if len(fleet.cap_limits) else []
+        over = fleet.cap_weights @ totals(fleet, paths) - fleet.cap_limits if len(fleet.cap_limits) else np.empty(0)
         return np.concatenate([missing, short, self.rows @ paths.ravel() - self.limits, over])

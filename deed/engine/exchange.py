@@ -41,13 +41,13 @@ def exchange(
 
 @inline
 def _extend_paths(step: int, temperature: float, window: Window) -> None:
-    count, total = window.count[step], window.total
+    count, total = window.sizes[step], window.total
     for state in range(count):
         total[step, state] = math.inf if step else 0.0
     if step:
         # The present path is feasible, even where rounding has put it a hair beyond a ramp.
         total[step, 0] = total[step - 1, 0]
-        for earlier in range(window.count[step - 1]):
+        for earlier in range(window.sizes[step - 1]):
             if total[step - 1, earlier] < math.inf:
                 _relax_from(step, earlier, window)
     for state in range(count):
@@ -62,7 +62,7 @@ def _relax_from(step: int, earlier: int, window: Window) -> None:
     low_2, high_2 = _reach(step, 2, earlier, window)
     first, second, third = window.states[step, 0], window.states[step, 1], window.states[step, 2]
     offer, total = window.total[step - 1, earlier], window.total[step]
-    for state in range(window.count[step]):
+    for state in range(window.sizes[step]):
         linked = (low_0 <= first[state]) & (first[state] <= high_0) & (low_1 <= second[state])
         linked &= (second[state] <= high_1) & (low_2 <= third[state]) & (third[state] <= high_2)
         total[state] = offer if linked & (offer < total[state]) else total[state]
@@ -81,7 +81,7 @@ def _reach(step: int, member: int, earlier: int, window: Window) -> tuple[float,
 def _best_before(step: int, chosen: int, is_last: bool, window: Window) -> int:
     """The best state of `step` from which the state `chosen` of the next step can be reached."""
     best, least = 0, math.inf
-    for state in range(window.count[step]):
+    for state in range(window.sizes[step]):
         if window.total[step, state] < least - 1e-13 * abs(window.total[step, state]):
             linked = True
             for member in range(0 if is_last or state == chosen == 0 else 3):

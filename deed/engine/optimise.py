@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deed.engine.polish import polish
 from deed.engine.objective import marginal_sizes, totals
+from deed.engine.polish import polish
 from deed.engine.repair import repair
 from deed.engine.search import Search
 from deed.engine.start import exact_start

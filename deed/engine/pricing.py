@@ -31,7 +31,7 @@ def price_rules(fleet: Fleet, weights: Floats, multipliers: Multipliers, centre:
     pull = centre @ fleet.loss_matrix if fleet.has_losses else np.zeros_like(centre)
     slope = balance[:, None] * (fleet.loss_linear + 2 * pull - 1)
     if multipliers.linear.any():
-        slope += (linear.transposed @ multipliers.linear).reshape(fleet.shape)
+        slope += np.asarray(linear.transposed @ multipliers.linear).reshape(fleet.shape)
     # What the tangent leaves out lies between the extreme eigenvalues of B, times the squared distance.
     least, greatest = _eigenvalue_range(fleet)
     constant = (

@@ -59,7 +59,7 @@ class Search:
 
     @property
     def proven(self) -> bool:
-        return self.closed or self.gap <= OPTIMAL_GAP / 10
+        return self.closed or self.gap <= OPTIMAL_GAP / 100
 
     @property
     def priced_weights(self) -> Floats:

@@ -38,7 +38,7 @@ class Window(NamedTuple):
     fall: Floats
     low: Floats  # steps × 3: what limits and the fixed periods allow
     high: Floats
-    count: Ints  # steps
+    sizes: Ints  # steps: how many states each has
     states: Floats  # steps × 3 × states
     value: Floats  # steps × states: the objective
     total: Floats  # steps × states: the least noisy sum along a path that ends here
@@ -56,7 +56,7 @@ def new_window(rng: np.random.Generator) -> Window:
         fall=np.empty((steps + 1, 3)),
         low=np.empty((steps, 3)),
         high=np.empty((steps, 3)),
-        count=np.zeros(steps, np.int64),
+        sizes=np.zeros(steps, np.int64),
         states=np.empty((steps, 3, _MOST_STATES)),
         value=np.empty((steps, _MOST_STATES)),
         total=np.empty((steps, _MOST_STATES)),
@@ -101,7 +101,7 @@ def list_states(rules: Rules, objective: Objective, output: Floats, step: int, t
         if member < 2 or triple:
             window.delivery[member] = delivery(rules, group[member], row)
             present += unit_value(objective, period, group[member], row[group[member]])
-    window.value[step, 0], window.count[step] = present, 1
+    window.value[step, 0], window.sizes[step] = present, 1
     spare = spare_reserve(rules, period, row) if rules.reserve[period] > 0 else math.inf
     least_export, most_export = _export_room(rules, period, row, group)
     for option in range(3 if triple else 1):
@@ -111,7 +111,7 @@ def list_states(rules: Rules, objective: Objective, output: Floats, step: int, t
         third_value = unit_value(objective, period, group[2], third) if triple else 0.0
         for leader in range(2):
             proposals = _propose(rules, output, step, leader, window)
-            first_new = window.count[step]
+            first_new = window.sizes[step]
             _add_states(rules, objective, step, leader, proposals, third, third_value, window)
             if spare < math.inf or least_export > -math.inf:
                 _drop_unsafe(rules, step, first_new, spare, least_export, most_export, window)
@@ -167,7 +167,7 @@ def _propose(rules: Rules, output: Floats, step: int, member: int, window: Windo
 def _leading_states(window: Window, step: int) -> tuple[int, int]:
     best = runner_up = 0
     least = second = math.inf
-    for state in range(1, window.count[step]):
+    for state in range(1, window.sizes[step]):
         total = window.total[step, state]
         if total < least:
             best, runner_up, least, second = state, best, total, least
@@ -197,7 +197,7 @@ def _add_states(
         follow_slope -= 2.0 * losses[follow_unit, third_unit] * third_shift
     lead_bend, cross = losses[lead_unit, lead_unit], 2.0 * losses[lead_unit, follow_unit]
     low, high = window.low[step, follower] - ROUNDING_MW, window.high[step, follower] + ROUNDING_MW
-    first_new = count = window.count[step]
+    first_new = count = window.sizes[step]
     for index in range(min(proposals, _MOST_STATES - count)):
         shift = window.proposals[index] - states[step, leader, 0]
         still_missing = missing + shift * (lead_bend * shift - lead_slope)
@@ -215,7 +215,7 @@ def _add_states(
             window.value[step, state] += unit_value(
                 objective, period, window.group[member], states[step, member, state]
             )
-    window.count[step] = count
+    window.sizes[step] = count
 
 
 @routine
@@ -239,7 +239,7 @@ def _drop_unsafe(
 ) -> None:
     """Rule out the new states that would break the reserve or a tie line."""
     period, group = window.periods[step + 1], window.group
-    for state in range(first_new, window.count[step]):
+    for state in range(first_new, window.sizes[step]):
         gained = export = 0.0
         for member in range(3):
             unit, old, new = group[member], window.states[step, member, 0], window.states[step, member, state]

@@ -43,9 +43,8 @@ def build_front(
     """The last two arguments divide the counted work between evolution and the anchors."""
     anchors, archive = Anchors(problem, rng, workers), Archive(problem)
     _share_starts(anchors, starts, workers)
-    workers.map(
-        lambda search: search.gap < 1e-5 and not search.proven and search.polish(workers.control), anchors.searches
-    )
+    nearly_proven = [search for search in anchors.searches if search.gap < 1e-5 and not search.proven]
+    workers.map(lambda search: search.polish(workers.control), nearly_proven)
     if all(search.proven for search in anchors.searches) and not _has_zones(problem):
         steps = _fill_convex(problem, anchors, archive, size, workers)
     else:
@@ -92,7 +91,8 @@ def _break_ties(problem: FleetProblem, anchors: Anchors, archive: Archive) -> No
 def _fill_convex(problem: FleetProblem, anchors: Anchors, archive: Archive, size: int, workers: Workers) -> list[str]:
     """Solve for more weights. Between two optima of a convex fleet, every blend is feasible and nearly optimal."""
     finer = anchors.scaled(spread_shares(problem.n_obj, min(_CONVEX_ANCHORS * (problem.n_obj - 1), size // 2)))
-    anchors.extend(finer[~np.isclose(finer[:, None], anchors.weights, atol=0).all(axis=2).any(axis=1)], workers)
+    known = {tuple(row.round(12)) for row in anchors.weights}
+    anchors.extend(finer[[tuple(row.round(12)) not in known for row in finer]], workers)
     _break_ties(problem, anchors, archive)
     corners, points = archive.outputs, archive.values / anchors.spans
     pairs, lengths = neighbouring_pairs(points)
@@ -155,7 +155,7 @@ def _evolve(
             if control.stopped:
                 break
         anchors.learn(archive.outputs, archive.values)
-        if control.deadline is None or len(archive.values) == 1 and all(search.proven for search in anchors.searches):
+        if control.deadline is None or (len(archive.values) == 1 and all(search.proven for search in anchors.searches)):
             break
         _deepen_anchors(anchors, workers)
         archive.add(anchors.best_outputs())

@@ -12,7 +12,6 @@ from deed.evolution.operators import ExchangeMutation, NeighbourSelection, Splic
 from deed.evolution.problems import FleetProblem
 from deed.model.arrays import Floats
 
-
 # Mutation moves in a generation, for each output of a schedule.
 _MOVES_PER_OUTPUT = 100
 

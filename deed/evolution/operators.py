@@ -95,7 +95,7 @@ class ExchangeMutation(Mutation):  # type: ignore[misc]
         fleet = problem.fleet
         outputs = variables.reshape(-1, *fleet.shape).copy()
         weights = self.trade_offs.at(totals(fleet, outputs) @ problem.weights.T)
-        chosen = np.flatnonzero(random_state.random(len(outputs)) < self.share)
+        chosen = np.flatnonzero(random_state.random(len(outputs)) < self.share).tolist()
 
         def mutate(task: tuple[int, np.random.Generator]) -> None:
             index, rng = task

@@ -14,7 +14,7 @@ from deed.model.scenario import Scenario
 from deed.model.version import __version__
 
 # A smaller relative gap counts as a proven optimum.
-OPTIMAL_GAP = 1e-7
+OPTIMAL_GAP = 1e-6
 
 Option = str | float | bool | None
 
