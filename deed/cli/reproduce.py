@@ -38,12 +38,15 @@ def command(
 
 
 def _show(rows: list["Comparison"]) -> None:
-    spread = any(len(row.values) > 1 for row in rows)
-    header = ["Case", "Printed", "Paper", *(["Method: best", "mean", "worst"] if spread else ["Method"]), "Auto"]
+    """Statistics get rows of their own, as more columns would not fit a terminal."""
     several_methods, table = len({row.method for row in rows}) > 1, []
     for row in rows:
-        found = (min(row.values), sum(row.values) / len(row.values), max(row.values)) if spread else row.values
+        runs = len(row.values)
         name = [row.case, row.method if several_methods else "", "" if row.total == "cost" else row.total]
-        figures = [f"{value:,.2f}" for value in (row.published, *found, row.auto)]
+        name.append(f"best of {runs}" if runs > 1 else "")
+        figures = [f"{value:,.2f}" for value in (row.published, min(row.values), row.auto)]
         table.append([", ".join(filter(None, name)), row.verdict or "", *figures])
-    terminal.say_table(header, table, text_columns=2)
+        if runs > 1:
+            table.append(["  mean", "", "", f"{sum(row.values) / runs:,.2f}", ""])
+            table.append(["  worst", "", "", f"{max(row.values):,.2f}", ""])
+    terminal.say_table(["Case", "Printed", "Paper", "Method", "Auto"], table, text_columns=2)

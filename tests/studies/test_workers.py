@@ -113,6 +113,9 @@ def test_a_cluster_gives_the_same_files_even_when_a_worker_is_killed(study, expe
     for name in "ab":
         wait_for(lambda name=name: b"Registered to" in (tmp_path / name / "log").read_bytes())
 
+    sockets = [socket for each in (scheduler, *workers) for socket in psutil.Process(each.pid).net_connections()]
+    assert {socket.laddr.ip for socket in sockets} == {"127.0.0.1"}
+
     assert not batch(study, tmp_path / "whole/out", scheduler=address).failed
     assert contents(tmp_path / "whole/out") == expected
 
