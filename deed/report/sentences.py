@@ -92,11 +92,9 @@ def proof(result: ResultData) -> list[str]:
     for bound in bounds:
         if len(names := [name for name, weight in bound.weights.items() if weight]) == 1:
             ends[names[0]] = min(ends.get(names[0], np.inf), result.gap_of(bound))
-    claims = [
-        _better(result.scenario, {name: 1}, ends[name]) + _than(result, name)
-        for name in result.scenario.total_names
-        if name in ends
-    ]
+    # An optimum comes first, or "more than 1%" would seem to cover it too.
+    order = sorted(ends, key=lambda name: (ends[name] > OPTIMAL_GAP, name != "cost"))
+    claims = [_better(result.scenario, {name: 1}, ends[name]) + _than(result, name) for name in order]
     sentences = [f"Proven: no schedule can be {', or '.join(claims)}."] if claims else []
     if len(bounds) > len(ends):
         near = "optimal" if gap <= OPTIMAL_GAP else f"within {labels.percent_up(gap)} of the best possible"
