@@ -49,6 +49,9 @@ def command(
     }
     with progress_display() as progress:
         comparison = choices.compare_loaded(cases, schedules, seed, time_limit, tolerance, progress)
+    for name, result in comparison.results.items():
+        for note in result.notes if result is not cases[name] else ():
+            terminal.note(f"{name}: {note}", "yellow")
     _show(comparison, comparison.save(out), as_json)
 
 

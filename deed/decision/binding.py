@@ -10,8 +10,8 @@ from deed.model.fields import spread
 from deed.model.scenario import Scenario
 from deed.model.unit import Unit
 
-# Wider than the audit's tolerance, as a solver stops just short of a limit.
-NEAR_MW = 1e-4
+# Wider than the audit's tolerance, as a search can stop just short of a limit.
+NEAR_MW = 0.005
 
 
 class Limit(IntFlag):
@@ -44,6 +44,8 @@ def unit_limits(scenario: Scenario, output: Floats) -> Ints:
             at_edge[..., index] |= np.abs(output[..., index] - edge) <= NEAR_MW
     marks = at_most * Limit.MAXIMUM.value + at_least * Limit.MINIMUM.value
     marks += (at_edge & ~at_most & ~at_least) * Limit.ZONE_EDGE.value
+    # The sun at night is not "at maximum".
+    marks *= scenario.ceiling() > 0
     rise, fall = np.array([(unit.ramp_up, unit.ramp_down) for unit in units], dtype=float).T * scenario.hours
     for step in _steps(scenario, output):
         marks |= (step >= rise - NEAR_MW) * Limit.RAMP_UP.value | (-step >= fall - NEAR_MW) * Limit.RAMP_DOWN.value

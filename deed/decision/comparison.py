@@ -16,7 +16,7 @@ from deed.model.result import ResultData
 from deed.model.scenario import Scenario
 
 _LEVELS = 5
-_STILL_MWH = 1e-3
+_STILL_MWH = 0.05
 
 
 class Outsider(NamedTuple):

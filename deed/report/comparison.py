@@ -69,7 +69,7 @@ def cautions(comparison: ComparisonData) -> list[str]:
     if len(set(hours.values())) > 1:
         words.append(f"The horizons differ: {labels.listing(f'{name} has {h} h' for name, h in hours.items())}.")
     for name, result in comparison.results.items():
-        words += [f"{name}: {sentence}" for sentence in (*sentences.stopped(result), *result.notes)]
+        words += [f"{name}: {sentence}" for sentence in sentences.stopped(result)]
     named = dict.fromkeys(total for result in comparison.results.values() for total in result.scenario.total_names)
     if left_out := [labels.noun(total) for total in named if total not in comparison.shared_totals]:
         words.append(f"Not compared, as only some cases have it: {labels.listing(left_out)}.")

@@ -6,12 +6,13 @@ import numpy as np
 
 from deed.decision import binding, labels
 from deed.decision.binding import LIMIT_NAMES, Limit
-from deed.files.result_tables import schedule_table
+from deed.files.result_tables import flow_titles
 from deed.files.tables.writing import csv_text
 from deed.model import formulas
 from deed.model.arrays import Floats
 from deed.model.fields import spread
 from deed.model.result import ResultData
+from deed.model.scenario import Scenario
 from deed.report.series import Json, Series
 
 _SIGNS = {
@@ -45,7 +46,7 @@ def grids(result: ResultData, series: Series, prices: list[tuple[str, Json]]) ->
         "byPeriod": _period_columns(result, series, amounts),
         "prices": [{"title": title, "values": values, "places": None} for title, values in prices],
         "byUnit": _unit_columns(result, series, amounts),
-        "download": _download(result),
+        "csvHeader": _csv_header(scenario),
     }
 
 
@@ -124,13 +125,6 @@ def _factor_title(result: ResultData) -> str:
     return f"Penalty factor ({labels.measure(result.scenario, 'cost')} per {result.scenario.emission_unit or 'unit'})"
 
 
-def _download(result: ResultData) -> Json:
-    """The text around a schedule's numbers, made safe by the writer of schedule.csv."""
-    scenario = result.scenario
-    header, rows = schedule_table(scenario, result.best)
-    demand = 1 + len(scenario.units) + len(scenario.tie_lines)
-    last = [demand, -1] if scenario.timestamps else [demand]
-    return {
-        "header": csv_text([*header[:demand], *(header[column] for column in last)], []),
-        "rowEnds": [csv_text([row[column] for column in last], []) for row in rows],  # type: ignore[misc]
-    }
+def _csv_header(scenario: Scenario) -> str:
+    """The first columns of schedule.csv, made safe by its writer. The script adds nothing but numbers."""
+    return csv_text(["period", *scenario.unit_names, *flow_titles(scenario)], [])

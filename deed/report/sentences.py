@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from deed.decision import labels
+from deed.decision.binding import NEAR_MW
 from deed.decision.landmarks import best_name, emitted, traded
-from deed.model.formulas import TOLERANCE_MW
 from deed.model.result import OPTIMAL_GAP, Bound, ResultData
 from deed.model.scenario import Scenario
 
@@ -135,7 +135,7 @@ def moves(result: ResultData) -> list[tuple[str, float]]:
     shift = result.best.output - result.redispatch.previous_output
     names, net = result.scenario.unit_names, shift.sum(axis=0) * result.scenario.hours
     order = np.argsort(-np.abs(shift).sum(axis=0), kind="stable")
-    return [(names[unit], float(net[unit])) for unit in order if np.abs(shift[:, unit]).max() > TOLERANCE_MW]
+    return [(names[unit], float(net[unit])) for unit in order if np.abs(shift[:, unit]).max() > NEAR_MW]
 
 
 def redispatch(result: ResultData) -> list[str]:

@@ -136,7 +136,13 @@ def named(items: Sequence[Any] | Mapping[str, Any], kind: str) -> dict[str, Any]
 def _name(item: Any) -> str:
     if isinstance(item, str | Path):
         path = Path(item).resolve()
-        return path.parent.name if path.name == "result.json" else path.name if path.is_dir() else path.stem
+        return (
+            path.parent.name
+            if path.name in ("result.json", "schedule.csv")
+            else path.name
+            if path.is_dir()
+            else path.stem
+        )
     return _scenario(item).name if isinstance(item, ResultData | Scenario) else ""
 
 

@@ -159,7 +159,6 @@ def test_a_users_text_stays_text(visit, deed_cli):
 
     schedule = download(page)
     assert '"\'=1+1,""q"""' in schedule.read_text()
-    assert schedule.read_text().splitlines()[1].endswith(",'@now")
     assert_passes_check(deed_cli, result, selected(page), schedule)
 
     page = visit(compare({NAMES[0]: result, NAMES[1]: pick(result, index=0)}).save("both"))

@@ -146,14 +146,13 @@ function showUnits(solution) {
     const marks = columnOf({ table: "limits", column: unit }, solution);
     const counts = grids.limits.map(({ bit, name }) => [name, marks.filter((mark) => mark & bit).length]);
     const words = counts.filter(([, count]) => count).map(([name, count]) => (periodCount > 1 ? `${count} ${name}` : name));
-    return sentence(words.join(", "));
+    return sentence(words.join(", ")) || "–";
   };
-  columns.push({ title: periodCount > 1 ? "Periods at a limit" : "Limit", cell: limits, kind: "text" });
+  columns.push({ title: periodCount > 1 ? "Periods at a limit" : "Limit", cell: limits, kind: periodCount > 1 ? "text" : "words" });
   show("unit-table", grid("Unit", everyUnit, (unit) => grids.units[unit], columns));
 }
 
 function scheduleCsv(solution) {
-  const line = (end, period) =>
-    [period + 1, ...rowOf("output", solution, period), ...rowOf("flows", solution, period), end].join(",");
-  return grids.download.header + grids.download.rowEnds.map(line).join("");
+  const line = (period) => [period + 1, ...rowOf("output", solution, period), ...rowOf("flows", solution, period)];
+  return grids.csvHeader + range(0, periodCount).map((period) => `${line(period).join(",")}\n`).join("");
 }
