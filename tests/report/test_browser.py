@@ -161,8 +161,8 @@ def test_a_users_text_stays_text(visit, deed_cli):
     assert '"\'=1+1,""q"""' in schedule.read_text()
     assert_passes_check(deed_cli, result, selected(page), schedule)
 
-    page = visit(compare({NAMES[0]: result, NAMES[1]: pick(result, index=0)}).save("both"))
-    assert page.locator("#fronts-0 .legendtext").all_text_contents() == NAMES[:2]
+    page = visit(compare({NAMES[0]: result}, {NAMES[1]: result.best.output + 1}).save("both"))
+    assert page.locator("#fronts-0 .legendtext").all_text_contents() == [NAMES[0], f"{NAMES[1]} (fails the audit)"]
     assert sorted(page.locator("#moves .xtick").all_text_contents()) == sorted(NAMES)
     assert page.locator("main img, main b").count() == 0
 

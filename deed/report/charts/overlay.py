@@ -42,7 +42,7 @@ def fronts_chart(comparison: ComparisonData, total: str) -> Json:
 
 def moves_chart(comparison: ComparisonData) -> Json:
     moves = comparison.moves()[:_MOST_MOVES]
-    bars = {"type": "bar", "x": [style.text(move.unit) for move in moves]}
+    bars = {"type": "bar", "x": [style.category(move.unit) for move in moves]}
     data = [
         bars | {"name": style.text(name), "y": [m.changes[name] for m in moves], "marker": {"color": _colour(place)}}
         for place, name in enumerate(moves[0].changes, start=1)

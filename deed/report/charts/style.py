@@ -25,6 +25,11 @@ def text(label: str) -> str:
     return html.escape(label, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
 
 
+def category(name: str) -> str:
+    """A name on an axis. plotly loses one such as "constructor", so its first letter goes as an entity."""
+    return f"&#{ord(name[0])};{text(name[1:])}"
+
+
 def axis(title: str, **more: Any) -> Json:
     return {
         "title": {"text": text(title), "standoff": 8, "font": {"size": 12, "color": MUTED}},

@@ -95,4 +95,4 @@ def ranges_chart(result: ResultData, series: Series) -> Json:
 
 
 def _names(scenario: Scenario) -> list[str]:
-    return [style.text(name) for name in scenario.unit_names]
+    return [style.category(name) for name in scenario.unit_names]

@@ -13,8 +13,10 @@ function filled(selector) {
 }
 
 function namedOptions(values, forEmission, forOthers) {
-  const option = ([total, value]) =>
-    front.names[total] === "emission" ? `${forEmission} ${value}` : `${forOthers} ${quoted(`${front.names[total]}=${value}`)}`;
+  const option = ([total, value]) => {
+    const name = front.names[total];
+    return name === "emission" ? `${forEmission} ${value}` : `${forOthers} ${quoted(`${name}=${value}`)}`;
+  };
   return values.map(option).join(" ");
 }
 

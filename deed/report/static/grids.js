@@ -130,7 +130,8 @@ function showPeriods(solution, first) {
 
 function showMargins(solution, first) {
   const unit = page.words["price unit"][solution];
-  const prices = (unit ? grids.prices : []).map((price) => numbers({ ...price, title: `${price.title} (${unit})` }, solution));
+  const inUnit = (price) => numbers({ ...price, title: `${price.title} (${unit})` }, solution);
+  const prices = unit ? grids.prices.map(inUnit) : [];
   const binding = { title: "Limits that bind", cell: bindingWords(solution), kind: periodCount > 1 ? "text" : "words" };
   show("margin-table", byPeriod("At the margin", first, [...prices, binding]));
 }
@@ -148,7 +149,8 @@ function showUnits(solution) {
     const words = counts.filter(([, count]) => count).map(([name, count]) => (periodCount > 1 ? `${count} ${name}` : name));
     return sentence(words.join(", ")) || "–";
   };
-  columns.push({ title: periodCount > 1 ? "Periods at a limit" : "Limit", cell: limits, kind: periodCount > 1 ? "text" : "words" });
+  const look = periodCount > 1 ? { title: "Periods at a limit", kind: "text" } : { title: "Limit", kind: "words" };
+  columns.push({ ...look, cell: limits });
   show("unit-table", grid("Unit", everyUnit, (unit) => grids.units[unit], columns));
 }
 

@@ -60,7 +60,7 @@ async function showDetails() {
 function select(choice, way) {
   const refused = choice.solution === undefined;
   clearControls(way);
-  if (byId("refusal")) Object.assign(byId("refusal"), { hidden: !refused, textContent: refused ? choice.words : "" });
+  Object.assign(byId("refusal") ?? {}, { hidden: !refused, textContent: refused ? choice.words : "" });
   // After a refusal the schedule stays, but it no longer answers the question that chose it.
   state.choice = refused ? byIndex(state.choice.solution) : choice;
   // The words above may take a line more or fewer; the front must not jump under the pointer.
