@@ -38,15 +38,27 @@ def command(
 
 
 def _show(rows: list["Comparison"]) -> None:
-    """Statistics get rows of their own, as more columns would not fit a terminal."""
     several_methods, table = len({row.method for row in rows}) > 1, []
-    for row in rows:
-        runs = len(row.values)
-        name = [row.case, row.method if several_methods else "", "" if row.total == "cost" else row.total]
-        name.append(f"best of {runs}" if runs > 1 else "")
-        figures = [f"{value:,.2f}" for value in (row.published, min(row.values), row.auto)]
-        table.append([", ".join(filter(None, name)), row.verdict or "", *figures])
-        if runs > 1:
-            table.append(["  mean", "", "", f"{sum(row.values) / runs:,.2f}", ""])
-            table.append(["  worst", "", "", f"{max(row.values):,.2f}", ""])
+    for (scenario, method), members in groupby(rows, key=lambda row: (row.scenario, row.method)):
+        lines = [line for row in members for line in _lines(row)]
+        heading = f"{scenario}, {method}" if several_methods else scenario
+        if lines[0][0]:
+            table.append([heading, "", "", "", ""])
+        table += [[f"  {name}" if name else heading, *cells] for name, *cells in lines]
     terminal.say_table(["Case", "Printed", "Paper", "Method", "Auto"], table, text_columns=2)
+
+
+def _lines(row: "Comparison") -> list[list[str]]:
+    """Statistics get rows of their own, as more columns would not fit a terminal."""
+    runs = len(row.values)
+    name = [
+        row.case,
+        "" if row.total == "cost" or row.total in row.case else row.total,
+        f"best of {runs}" if runs > 1 else "",
+    ]
+    figures = [f"{value:,.2f}" for value in (row.published, min(row.values), row.auto)]
+    spread = {"mean": sum(row.values) / runs, "worst": max(row.values)} if runs > 1 else {}
+    return [
+        [", ".join(filter(None, name)), row.verdict or "", *figures],
+        *([f"  {word}", "", "", f"{value:,.2f}", ""] for word, value in spread.items()),
+    ]

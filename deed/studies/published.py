@@ -29,14 +29,18 @@ class PublishedCase(Section):
     schedule: Matrix | None = None
 
     @property
-    def system(self) -> str:
-        """The scenario and the changes to it, in words."""
+    def changes(self) -> list[str]:
+        """How the case differs from its scenario, in words."""
         changes = [
             f"{self.demand:g} MW" if self.demand else "",
             f"tie {self.tie_limit:g}" if self.tie_limit else "",
             "" if self.zones else "no zones",
         ]
-        return ", ".join([self.scenario, *filter(None, changes)])
+        return list(filter(None, changes))
+
+    @property
+    def system(self) -> str:
+        return ", ".join([self.scenario, *self.changes])
 
     def load(self) -> Scenario:
         scenario = load(example_path(self.scenario))

@@ -11,13 +11,15 @@ from deed.model.result import ResultData
 from deed.studies.published import PublishedCase, papers
 
 _STOCHASTIC = ("fcepa", "ade", "nsga2", "nsga")
+_AIMS = {"ceed": "CEED", "emission": "least emission", "compromise": "compromise"}
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """One published figure. `values` has the method's for each run, and `verdict` is on the printed schedule."""
+    """One published figure, and the method's in each run. A printed schedule's first figure has the `verdict`."""
 
     paper: str
+    scenario: str
     case: str
     method: str
     total: str
@@ -55,12 +57,12 @@ class _Runner:
             self._progress.stage("Reproducing", (self._done + index / len(seeds)) / self._count)
             totals.append(self._totals(case, case.method, seed))
         auto, verdict = self._totals(case, "auto", seeds[0]), case.verdict()
-        aim = {"ceed": "CEED", "compromise": "compromise"}.get(case.point or case.objective)
-        name = f"{case.system}, {aim}" if aim else case.system
+        name = ", ".join([*case.changes, *filter(None, [_AIMS.get(case.point or case.objective)])])
         self._done += 1
         for total, published in case.figures.items():
             values = tuple(found[total] for found in totals)
-            yield Comparison(paper, name, case.method, total, published, values, auto[total], verdict)
+            yield Comparison(paper, case.scenario, name, case.method, total, published, values, auto[total], verdict)
+            verdict = None
 
     def _totals(self, case: PublishedCase, method: str, seed: int) -> dict[str, float]:
         key = (case.system, "front" if case.point else case.objective, method, seed)
