@@ -29,6 +29,7 @@ _KINDS = {
     "dict_type": "keys with values",
     "model_type": "keys with values",
 }
+_BOUNDS = {"greater_than_equal": "{ge:g} or more", "less_than_equal": "at most {le:g}"}
 _OTHER_WORDS = {
     "min": "p_min",
     "max": "p_max",
@@ -131,12 +132,8 @@ def _fact(fault: ErrorDetails, keys: list[str]) -> str:
         return f"has {len(str(value)):,} characters; the most is {context['max_length']:,}"
     if kind == "model_type":
         return f"must be keys with values ({listing(keys)}), not {_shown(value)}"
-    if kind == "greater_than_equal":
-        return f"must be {context['ge']:g} or more, not {_shown(value)}"
-    if kind == "less_than_equal":
-        return f"must be at most {context['le']:g}, not {_shown(value)}"
-    if kind == "greater_than":
-        return f"must be above {context['gt']:g}, not {_shown(value)}"
+    if kind in _BOUNDS:
+        return f"must be {_BOUNDS[kind].format(**context)}, not {_shown(value)}"
     if kind == "literal_error":
         return f"must be {context['expected']}, not {_shown(value)}"
     if kind == "float_type" and isinstance(value, str):

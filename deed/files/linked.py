@@ -1,6 +1,7 @@
 """The tables that a scenario points at, read into inline values."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -91,6 +92,8 @@ class Inliner:
             raise table.fault(None, column, f"the series hold more than the limit of {MAX_CELLS:,} values in all")
         if table not in self._labels and self._minutes:
             self._labels[table] = period_labels(table, self._minutes, frozenset([column]))
+        if measure := re.search(r"(?<![a-z])[kg]wh?\b", table.header[column], re.IGNORECASE):
+            log.warning("%s: the title says %s, but the numbers are read as MW.", table.place(None, column), measure[0])
         self._origins[path] = _in_column(table, column)
         return table.numbers(column, switches=path[-1] == "online")
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from deed.files.tables.grid import Cell, Grid, Row, require_few_cells, trimmed
+from deed.files.tables.grid import Cell, Grid, Row, require_small, trimmed
 from deed.files.tables.numbers import is_number
 from deed.files.tables.writing import unguarded
 from deed.model.errors import InputError
@@ -23,7 +23,8 @@ def delimited_grid(text: str, label: str, delimiter: str | None) -> Grid:
     delimiter = delimiter or _likely_delimiter(text[:_SAMPLE_CHARACTERS])
     if delimiter == " ":
         text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
-    require_few_cells(text.count(delimiter) + text.count("\n"), label)
+    lines = text.count("\n")
+    require_small(label, rows=lines, cells=text.count(delimiter) + lines)
     return Grid(label, list(_rows(text, label, delimiter)), delimiter)
 
 
@@ -31,6 +32,7 @@ def _rows(text: str, label: str, delimiter: str) -> Iterator[Row]:
     reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
     try:
         for fields in reader:
+            require_small(label, columns=len(fields))
             cells: list[Cell] = [trimmed(unguarded(field)) for field in fields]
             if reader.line_num > line and _swallows_rows(fields, delimiter):
                 raise InputError(f"{label}, row {line}: a quote opens here and does not close; remove it, or close it.")

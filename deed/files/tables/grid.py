@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from deed.model.errors import InputError
 
 MAX_TABLE_CELLS = 5_000_000
+MAX_COLUMNS = 20_000
+MAX_ROWS = 250_000
 
 # Text is trimmed, and "" is an empty cell.
 Cell = str | float
@@ -42,9 +44,11 @@ def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
-def require_few_cells(count: int, label: str) -> None:
-    if count > MAX_TABLE_CELLS:
-        raise InputError(f"{label} holds more than the limit of {MAX_TABLE_CELLS:,} cells; split it.")
+def require_small(label: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:
+    sizes = ((rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns"), (cells, MAX_TABLE_CELLS, "cells"))
+    for count, limit, noun in sizes:
+        if count > limit:
+            raise InputError(f"{label} holds more than the limit of {limit:,} {noun}; split it.")
 
 
 def cell_of(value: Any) -> Cell:
@@ -73,7 +77,7 @@ def frame_grid(frame: Any, label: str) -> Grid:
     """Rows count from 1. The index is a column too, unless it is only the rows' unnamed numbers."""
     if frame.ndim == 1:
         frame = frame.to_frame("value" if frame.name is None else frame.name)
-    require_few_cells(frame.size, label)
+    require_small(label, rows=len(frame), columns=len(frame.columns), cells=frame.size)
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)

@@ -1,5 +1,6 @@
 """The one reader for all tables: it opens a file or a frame, picks the sheet, and finds the header."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ ON_COMMAND_LINE = 'add --{key} "{value}"'
 IN_PYTHON = 'pass {key}="{value}"'
 
 _HEADER_WITHIN = 50
+_BAD_VALUE = re.compile(r"n/?a|nan|null|none|inf|[-–?]+|#N/A|#[A-Z/0]+[!?]|[-+~]?\d\S*(?: ?[kmg]w)?", re.IGNORECASE)
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
@@ -86,6 +88,9 @@ def _header_row(grid: Grid, titles: Sequence[str]) -> int | None:
     first = next((index for index, cells in enumerate(head) if _is_values(cells)), None)
     if first is None:
         return max(range(len(head)), key=lambda index: filled(head[index]))
+    # A missing or mistyped first value of a lone column must not pass for its title.
+    while first and filled(head[first - 1]) == 1 and _BAD_VALUE.fullmatch(text_of(head[first - 1][0])):
+        first -= 1
     return first - 1 if first else None
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from deed.files.faults import choices
-from deed.files.tables.grid import Cell, Grid, Row, filled, text_of, trimmed
+from deed.files.tables.grid import Cell, Grid, Row, filled, require_small, text_of, trimmed
 from deed.files.tables.numbers import decimal_shown, is_number, parse_number
 from deed.files.tables.workbook import UNSAVED_FORMULA
 from deed.model.errors import InputError
@@ -170,6 +170,7 @@ def squared(grid: Grid, header_at: int | None, decimal: str | None, setting: str
         grid = Grid(grid.label, grid.rows, "")
     used = _used_columns(titles or rows[0].cells, rows[0].cells)
     width = used[-1] + 1
+    require_small(grid.label, cells=width * len(rows))
     even = len({len(row.cells) for row in rows}) == 1
     table = Table(grid, (titles or [""] * width)[:width], rows, decimal, setting)
     for index, row in enumerate(rows):

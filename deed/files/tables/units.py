@@ -15,6 +15,7 @@ _NESTED = ("cost", "valve_point", "fuels", "emission", "pollutants")
 _TEXTS = (("name",), ("area",))
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _PAIR = re.compile(r"\s*(?:\bto\b|[:–]|(?<=[\d.\s])-)\s*")
+_BRACKETED = re.compile(r"[\[(]([^\[\](),]+),([^\[\](),]+)[\])]")
 _MOST_POINTS = 99
 
 
@@ -94,7 +95,9 @@ class UnitTable:
 
     def _pairs(self, row: int, column: int) -> list[list[float]]:
         text = self.table.text(row, column)
-        pairs = [_PAIR.split(part.strip(), maxsplit=1) for part in re.split(r"[;|\n]|, ", text) if part.strip()]
+        # As in a scenario, or as a frame prints a list: [[150, 165], [448, 453]].
+        spelt = _BRACKETED.sub(r"\1:\2;", text).strip("[]() ") if text[0] in "[(" else text
+        pairs = [_PAIR.split(part.strip(), maxsplit=1) for part in re.split(r";,?|[|\n]|, ", spelt) if part.strip()]
         if any(len(pair) != 2 or not all(pair) for pair in pairs):
             examples = '"150 to 165; 448 to 453" for zones, or "50: 1200; 100: 2100" for points'
             raise self.table.fault(row, column, f'"{text[:60]}" is not a list of pairs; write {examples}')

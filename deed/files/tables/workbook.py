@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from deed.files.tables.grid import Cell, Grid, Row, cell_of, filled, require_few_cells
+from deed.files.tables.grid import Cell, Grid, Row, cell_of, filled, require_small
 from deed.model.errors import InputError
 
 MAX_UNZIPPED_BYTES = 200_000_000
@@ -45,12 +45,13 @@ class Workbook:
         count = 0
         for number, row in enumerate(_sheet_rows(self._values[title]), start=1):
             count += len(row) + 1
-            require_few_cells(count, label)
+            require_small(label, columns=len(row), cells=count)
             cells = [_cell(cell.value) for cell in row]
             for index, cell in enumerate(next(formulas) if formulas else ()):
                 if cell.data_type == "f" and row[index].value is None and row[index].data_type == "n":
                     cells[index] = UNSAVED_FORMULA
             if filled(cells):
+                require_small(label, rows=number)
                 yield Row(number, cells)
 
     @contextmanager

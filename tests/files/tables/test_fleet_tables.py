@@ -25,6 +25,7 @@ def fleet(folder, content, keys=(), **link):
     "content",
     [
         UNITS_CSV,
+        UNITS_CSV.replace("100 to 120.5; 200-210", '"[[100, 120.5], [200,210]]"'),
         UNITS_CSV.replace("name,p_min,p_max,cost_linear", "Fleet of 2027\nUnit,Pmin (MW),P max [MW],cost.linear"),
         UNITS_CSV.replace("100 to 120.5; 200-210", '"100 to 120.5; 200-210"').translate(str.maketrans(",.", ";,")),
     ],

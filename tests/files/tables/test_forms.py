@@ -112,6 +112,10 @@ def test_a_code_page_is_found_from_the_title_or_else_asked_for(tmp_path):
         ("demand\n1,900\n2,950\n3,970\n", 'row 2, column 2: "900" is a stray field'),
         ("north,south\n1,2\n", 'any of the columns north, south; add column: "north"'),
         ("demand,Demand ,DEMAND,demand\n1,2,3,4\n", 'columns 1 and 4 are both "demand"'),
+        ("MW\nNA\n5\n6\n", 'row 2, column "MW": "NA" is not a number'),
+        ("MW\n1O36\n5\n", 'row 2, column "MW": "1O36" is not a number'),
+        pytest.param("1," * 20_001, "the limit of 20,000 columns", id="wide"),
+        pytest.param("1\n" * 250_001, "the limit of 250,000 rows", id="long"),
         ("period,demand\n", "has no rows of values"),
         ("", "is empty"),
         (b"\xd0\xcf\x11\xe0 old", "old .xls workbook"),
@@ -121,6 +125,11 @@ def test_a_code_page_is_found_from_the_title_or_else_asked_for(tmp_path):
 def test_a_fault_names_the_file_the_row_and_the_column(tmp_path, content, message):
     with pytest.raises(InputError, match=f"load.csv.*{message}"):
         with_load(tmp_path, content)
+
+
+def test_a_title_in_kilowatts_earns_a_warning(tmp_path, caplog):
+    assert with_load(tmp_path, "load_kW\n5\n").demand == (5,)
+    assert "the title says kW" in caplog.text
 
 
 def test_a_misspelt_column_or_file_gets_a_suggestion(tmp_path):
