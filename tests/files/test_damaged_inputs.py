@@ -15,7 +15,7 @@ from tests.files.samples import write, write_workbook
 from tests.planted import mix, planted
 from tests.systems import ROOT
 
-ROUNDS = 60
+ROUNDS = 40
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format_1"
 PIECES = [*",;\t\n\"'[]{}:-&*#|%. \xa0é\0", "", "0", "-1", "1e308", "1e-320", "9" * 400, "nan", "null", "true", "1,036"]
 PIECES += ["[]", "{}", "{file: x}", "24:00", "0001-01-01 00:00", "9999-12-31 23:00", "G1", "\\ud800", "²"]

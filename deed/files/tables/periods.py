@@ -103,8 +103,9 @@ def _require_count(table: Table, column: int, period_minutes: float) -> None:
 def _require_no_blank_row(table: Table) -> None:
     """In a lone column an empty row may be a missing value, unless all rows are spaced alike."""
     steps = [later.number - earlier.number for earlier, later in pairwise(table.rows)]
+    usual = min(steps) if len(steps) > 1 else 1
     for row, step in enumerate(steps):
-        if step > min(steps) or (step > 1 and len(steps) == 1):
+        if step > usual:
             fact = "the row is empty, which in a lone column may be a missing value. Fill it in, or delete it"
             place = f"{table.label}, row {table.rows[row].number + 1}, column 1"
             raise InputError(f"{place}: {fact}, or add a column of periods.")

@@ -204,7 +204,8 @@ def _used_columns(titles: Sequence[Cell], first: Sequence[Cell]) -> list[int]:
 def _require_fit(table: Table, index: int, used: list[int], most_fields: int | None) -> None:
     cells, in_text = table.rows[index].cells, table.grid.delimiter is not None
     advice = "; put a number that holds a comma in quotes" if table.grid.delimiter == "," else ""
-    if filled(cells) > filled([cells[column] for column in used if column < len(cells)]):
+    complete = len(cells) == len(used) == used[-1] + 1
+    if not complete and filled(cells) > filled([cells[column] for column in used if column < len(cells)]):
         column = min({column for column, cell in enumerate(cells) if cell != ""} - set(used))
         fact = f'"{text_of(cells[column])[:60]}" is a stray field, under no title. Remove it, or give it a title'
         raise InputError(f"{table.place(index)}, column {column + 1}: {fact}{advice}.")
