@@ -15,7 +15,9 @@ BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | 
 
 
 def steps(page):
-    return [block for block in BLOCK.findall(page.read_text(encoding="utf-8")) if block[0] in ("sh", "python") or block[1]]
+    return [
+        block for block in BLOCK.findall(page.read_text(encoding="utf-8")) if block[0] in ("sh", "python") or block[1]
+    ]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if steps(page)], ids=lambda page: page.name)

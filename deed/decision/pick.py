@@ -35,8 +35,8 @@ def pick(
     index: int | None = None,
 ) -> ResultData:
     """The same front with another schedule recommended. Of equals, the cheapest is taken."""
-    caps = _with_emission(result.scenario, caps, max_emission, "--cap")
-    prices = _with_emission(result.scenario, prices, emission_price, "--price")
+    caps = with_emission(result.scenario, caps, max_emission, "--cap")
+    prices = with_emission(result.scenario, prices, emission_price, "--price")
     ways = {"a cap": caps or None, "a budget": max_cost, "a price": prices or None, "weights": weights}
     given = [way for way, value in (ways | {"a rule": rule, "an index": index}).items() if value is not None]
     if len(given) > 1:
@@ -69,7 +69,7 @@ def _within(result: ResultData, caps: Mapping[str, float]) -> list[int]:
     return [index for index, solution in enumerate(result.solutions) if not broken_caps(solution.totals, caps)]
 
 
-def _with_emission(
+def with_emission(
     scenario: Scenario, named: Mapping[str, float] | None, value: float | None, option: str
 ) -> dict[str, float]:
     """`named`, with `value` for the scenario's emission, or for its only pollutant."""
@@ -77,9 +77,9 @@ def _with_emission(
         return dict(named or {})
     names = emitted(scenario)
     if not names:
-        raise InputError("This result has no emission, as no unit of its scenario has an emission curve.")
+        raise InputError("The scenario has no emission, as none of its units has an emission curve.")
     if len(names) > 1 and not scenario.has_emission:
-        raise InputError(f"This result has {labels.listing(names)}; name one, as in {option} {names[0]}={value}.")
+        raise InputError(f"The scenario has {labels.listing(names)}; name one, as in {option} {names[0]}={value}.")
     if names[0] in (named or {}):
         raise InputError(f"Two values are given for {names[0]}; give one.")
     return {names[0]: value, **(named or {})}

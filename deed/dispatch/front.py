@@ -74,10 +74,11 @@ def _audited_front(
             front = bound_front(problem, methods.front(method, scenario, job.rng, job.control), job.rng, job.workers)
     audited = Solution.audited_all(scenario, front.outputs)
     values = np.array([[solution.totals[name] for name in names] for solution in audited])
-    kept, bounds = undominated(values), []
-    for weights, claimed in zip(front.weights, front.lower_bounds, strict=True):
-        bound = checked_bound(claimed, (values @ weights).min(), job.notes)
+    solutions = sorted((audited[index] for index in undominated(values)), key=lambda solution: solution.cost)
+    bounds = []
+    for row, claimed in zip(front.weights.tolist(), front.lower_bounds, strict=True):
+        weights = dict(zip(names, row, strict=True))
+        bound = checked_bound(claimed, min(solution.value(weights) for solution in solutions), job.notes)
         if bound is not None:
-            bounds.append(Bound(dict(zip(names, weights.tolist(), strict=True)), bound))
-    solutions = sorted((audited[index] for index in kept), key=lambda solution: solution.cost)
+            bounds.append(Bound(weights, bound))
     return tuple(solutions), tuple(bounds), front.steps

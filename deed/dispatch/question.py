@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from numbers import Real
 
 from deed.decision.penalty import PENALTY_KINDS, penalty_factors
+from deed.decision.pick import with_emission
 from deed.model.errors import InputError
 from deed.model.result import Goal
 from deed.model.scenario import Scenario
@@ -20,8 +21,12 @@ def goal_of(
     caps: Mapping[str, float] | None,
     prices: Mapping[str, float] | None,
 ) -> Goal:
-    limits = _merged(scenario, "cap", caps, emission=max_emission, cost=max_cost)
-    charges = _merged(scenario, "price", prices, emission=emission_price)
+    limits = _checked(scenario, "cap", with_emission(scenario, caps, max_emission, "--cap"))
+    if max_cost is not None:
+        if "cost" in limits:
+            raise InputError("Two values are given for cost; give one.")
+        limits |= _checked(scenario, "cap", {"cost": max_cost})
+    charges = _checked(scenario, "price", with_emission(scenario, prices, emission_price, "--price"))
     for name, price in charges.items():
         if price < 0 or name == "cost":
             fact = "Cost is money already" if name == "cost" else f"The price on {name} is {price:g}"
@@ -32,24 +37,18 @@ def goal_of(
         return Goal({"cost": 1.0, "penalty": 1.0}, limits, penalty_factors(scenario, penalty_factor))
     if penalty_factor != PENALTY_KINDS[0]:
         raise InputError(f'The penalty factor "{penalty_factor}" has no effect unless the objective is ceed.')
+    if objective == "emission" and not scenario.has_emission and len(scenario.pollutants) == 1:
+        objective = scenario.pollutants[0].name
     _require_total(scenario, objective, "to minimise", "ceed")
     return Goal({objective: 1.0} | {name: price for name, price in charges.items() if price}, limits)
 
 
-def _merged(
-    scenario: Scenario, kind: str, named: Mapping[str, float] | None, **others: float | None
-) -> dict[str, float]:
-    merged = dict(named or {})
-    for name, value in others.items():
-        if value is not None:
-            if name in merged:
-                raise InputError(f"The {kind} on {name} is given twice; keep one.")
-            merged[name] = value
-    for name, value in merged.items():
+def _checked(scenario: Scenario, kind: str, named: Mapping[str, float]) -> dict[str, float]:
+    for name, value in named.items():
         _require_total(scenario, name, f"to {kind}")
         if not (isinstance(value, Real) and math.isfinite(value)):
             raise InputError(f"The {kind} on {name} must be a finite number, not {value!r}.")
-    return {name: float(value) for name, value in merged.items()}
+    return {name: float(value) for name, value in named.items()}
 
 
 def _require_total(scenario: Scenario, name: str, purpose: str, *others: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from deed.engine.linear import Multipliers
 from deed.engine.objective import marginal_sizes, totals
+from deed.engine.optimise import break_ties
 from deed.engine.quadratic import Step
 from deed.engine.search import Search
 from deed.engine.workers import Workers
@@ -71,6 +72,12 @@ class Anchors:
 
     def best_outputs(self) -> Floats:
         return np.array([search.best for search in self.searches if search.best is not None])
+
+    def finished_outputs(self) -> Floats:
+        """The best outputs and, of each objective's equally good schedules, the best in the other objectives."""
+        fleet, everything = self._problem.fleet, (1 / self.spans) @ self._problem.weights
+        ends = [break_ties(fleet, end.weights, everything, end.best) for end in self.ends if end.best is not None]
+        return np.array([*self.best_outputs(), *ends])
 
     def learn(self, outputs: Floats, values: Floats) -> None:
         """Offer each search the best of these schedules under its weights."""

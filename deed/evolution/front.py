@@ -6,19 +6,23 @@ from itertools import islice
 
 import numpy as np
 
-from deed.engine.optimise import affordable_moves, break_ties, improve, moves_for, require_start
+from deed.engine.linear import Multipliers
+from deed.engine.optimise import affordable_moves, improve, moves_for, require_start
+from deed.engine.polish import descend
+from deed.engine.quadratic import Step
 from deed.engine.search import Search
 from deed.engine.start import exact_start
 from deed.engine.workers import Workers
-from deed.evolution.anchors import Anchors, spread_shares
-from deed.evolution.archive import Archive, neighbouring_pairs
+from deed.evolution.anchors import Anchors
+from deed.evolution.archive import Archive
+from deed.evolution.convex import fill_convex, looks_convex
 from deed.evolution.problems import FleetProblem
 from deed.model.arrays import Floats
+from deed.model.control import Control
 
 GENERATIONS = 10
-_CONVEX_ANCHORS = 41
-# The exact model is tried where a wider gap than this remains; at the ends, wherever any remains.
-_EXACT_GAP = 1e-3
+# The exact model is tried where a wider gap than this remains.
+_END_GAP, _INNER_GAP = 1e-4, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,20 +42,20 @@ def build_front(
     workers: Workers,
     starts: Sequence[Floats] = (),
     generations: int = GENERATIONS,
-    anchor_effort: float = 1.0,
 ) -> Front:
-    """The last two arguments divide the counted work between evolution and the anchors."""
+    """At most `size` schedules. `starts` are schedules known to meet a cap."""
     anchors, archive = Anchors(problem, rng, workers), Archive(problem)
     _share_starts(anchors, starts, workers)
     nearly_proven = [search for search in anchors.searches if search.gap < 1e-5 and not search.proven]
     workers.map(lambda search: search.polish(workers.control), nearly_proven)
-    if all(search.proven for search in anchors.searches) and not _has_zones(problem):
-        steps = _fill_convex(problem, anchors, archive, size, workers)
+    if looks_convex(problem, anchors):
+        fill_convex(problem, anchors, archive, size, workers)
+        steps = ["interpolation"]
     else:
-        _solve_anchors(anchors, workers, anchor_effort)
-        _break_ties(problem, anchors, archive)
+        _solve_anchors(anchors, workers)
+        archive.add(anchors.finished_outputs())
         steps = _evolve(problem, anchors, archive, size, rng, workers, generations)
-    archive.thin(size, anchors.weights)
+    archive.thin(size, np.vstack([anchors.weights, _finish_compromise(problem, archive, workers.control)]))
     taken = [step for search in anchors.searches for step in search.steps]
     bounds = [search.lower_bound for search in anchors.searches]
     return Front(archive.outputs, anchors.weights, bounds, list(dict.fromkeys([*taken, *steps])))
@@ -64,11 +68,6 @@ def bound_front(problem: FleetProblem, outputs: Floats, rng: np.random.Generator
     return Front(outputs, anchors.weights, [search.lower_bound for search in anchors.searches], [])
 
 
-def _has_zones(problem: FleetProblem) -> bool:
-    segments = problem.fleet.segments
-    return bool(((segments.low[1:] > segments.high[:-1]) & (np.diff(segments.unit) == 0)).any())
-
-
 def _share_starts(anchors: Anchors, starts: Sequence[Floats], workers: Workers) -> None:
     """A search whose repair failed starts from another's schedule."""
     donor = next((search for search in anchors.searches if search.pool), anchors.searches[0])
@@ -78,37 +77,19 @@ def _share_starts(anchors: Anchors, starts: Sequence[Floats], workers: Workers) 
             search.offer(start)
 
 
-def _break_ties(problem: FleetProblem, anchors: Anchors, archive: Archive) -> None:
-    """Put the anchors in the archive. Of an objective's equally good schedules, its end is the best in the others."""
-    outputs = list(anchors.best_outputs())
-    everything = (1 / anchors.spans) @ problem.weights
-    for search in anchors.ends:
-        if search.best is not None:
-            outputs.append(break_ties(problem.fleet, search.weights, everything, search.best))
-    archive.add(np.array(outputs))
+def _finish_compromise(problem: FleetProblem, archive: Archive, control: Control) -> Floats:
+    """Polish under the weights that the fuzzy selector implies, and return them. That schedule is the one to be run."""
+    spans = np.ptp(archive.values, axis=0)
+    weights: Floats = np.divide(1, spans, out=np.zeros_like(spans), where=spans > 0)
+    if weights.any():
+        start = Step(archive.outputs[(archive.values @ weights).argmin()], Multipliers.zero(problem.fleet))
+        archive.add(descend(problem.fleet, weights @ problem.weights, start, 6, control).output[None])
+    return weights
 
 
-def _fill_convex(problem: FleetProblem, anchors: Anchors, archive: Archive, size: int, workers: Workers) -> list[str]:
-    """Solve for more weights. Between two optima of a convex fleet, every blend is feasible and nearly optimal."""
-    finer = anchors.scaled(spread_shares(problem.n_obj, min(_CONVEX_ANCHORS * (problem.n_obj - 1), size // 2)))
-    known = {tuple(row.round(12)) for row in anchors.weights}
-    anchors.extend(finer[[tuple(row.round(12)) not in known for row in finer]], workers)
-    _break_ties(problem, anchors, archive)
-    corners, points = archive.outputs, archive.values / anchors.spans
-    pairs, lengths = neighbouring_pairs(points)
-    blends = [
-        corners[first] + share * (corners[second] - corners[first])
-        for (first, second), length in zip(pairs, lengths, strict=True)
-        for share in np.linspace(0, 1, 2 + int(1.2 * size * length / lengths.sum()))[1:-1]
-    ]
-    if blends:
-        archive.add(problem.outputs(np.reshape(blends, (len(blends), -1))))
-    return ["interpolation"]
-
-
-def _solve_anchors(anchors: Anchors, workers: Workers, effort: float) -> None:
+def _solve_anchors(anchors: Anchors, workers: Workers) -> None:
     fleet, control = anchors.searches[0].fleet, workers.control
-    moves = int(effort * moves_for(fleet))
+    moves = moves_for(fleet)
     if control.deadline is not None:
         moves = min(moves, affordable_moves(anchors.searches[0], workers.portion(0.4)) // len(anchors.searches))
 
@@ -121,12 +102,10 @@ def _solve_anchors(anchors: Anchors, workers: Workers, effort: float) -> None:
             search.raise_bound(control, rounds=60, cells=100)
 
     workers.map(solve, anchors.searches, "Annealing")
-    static = fleet.shape[0] == 1
     for search in anchors.searches:
-        if search.gap > (_EXACT_GAP / 10 if search in anchors.ends else _EXACT_GAP) or (
-            static and search in anchors.ends
-        ):
-            effort = 0.4 if search in anchors.ends else 0.05
+        # In one period, an end is quickly proven outright.
+        wanted, effort = (_END_GAP * (fleet.shape[0] > 1), 0.4) if search in anchors.ends else (_INNER_GAP, 0.03)
+        if search.gap > wanted:
             search.try_exact(control.portion(effort / 2), effort)
     if not len(anchors.best_outputs()):
         anchors.searches[0].offer(exact_start(fleet, control))

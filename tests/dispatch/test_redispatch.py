@@ -34,7 +34,9 @@ def test_a_new_forecast_holds_the_past_and_is_optimal_from_there(plan):
     rest = changed.model_dump() | {"demand": [800, 900, 700]}
     for unit, output in zip(rest["units"], plan.best.output[2], strict=True):
         unit["initial_output"] = output
-    assert result.best.output[3:] == pytest.approx(deed.solve(deed.from_data(rest), emission_price=20).best.output, abs=0.01)
+    assert result.best.output[3:] == pytest.approx(
+        deed.solve(deed.from_data(rest), emission_price=20).best.output, abs=0.01
+    )
     assert result.redispatch.previous_totals == plan.best.totals
     # The bound holds only with this past, so it is not among the scenario's own.
     assert (result.bounds, result.gap < 1e-6) == ((), True)
@@ -59,7 +61,9 @@ def test_a_front_keeps_the_trade_off_of_its_recommendation():
     front = deed.run(fleet())
     result = deed.redispatch(fleet(), front, from_period=1)
     assert result.best.emission == pytest.approx(front.best.emission, rel=2e-3)
-    assert deed.redispatch(fleet(), front, from_period=1, objective="cost").best.cost == pytest.approx(front.solutions[0].cost)
+    assert deed.redispatch(fleet(), front, from_period=1, objective="cost").best.cost == pytest.approx(
+        front.solutions[0].cost
+    )
 
 
 def test_a_day_with_valve_points_and_a_closing_ramp_is_redispatched():

@@ -131,7 +131,8 @@ def test_a_front_with_one_bad_schedule_is_withheld():
 
 
 @pytest.mark.parametrize(
-    "options", [{"seed": -1}, {"seed": 1.5}, {"time_limit": 0}, {"time_limit": np.nan}, {"threads": 0}, {"method": "ade"}]
+    "options",
+    [{"seed": -1}, {"seed": 1.5}, {"time_limit": 0}, {"time_limit": np.nan}, {"threads": 0}, {"method": "ade"}],
 )
 def test_bad_options_are_refused(options):
     with pytest.raises(deed.InputError):

@@ -115,7 +115,7 @@ def test_splitting_every_hour_in_four_leaves_the_totals_unchanged():
     [
         ({"objective": "price"}, "Choose from: cost, emission, losses, ceed"),
         ({"max_emission": np.nan}, "finite number"),
-        ({"max_emission": 500, "caps": {"emission": 600}}, "given twice"),
+        ({"max_emission": 500, "caps": {"emission": 600}}, "Two values"),
         ({"emission_price": -1}, "0 or more"),
         ({"objective": "emission", "emission_price": 1}, "cannot be combined"),
         ({"penalty_factor": "merit-order"}, "no effect unless"),
@@ -127,6 +127,14 @@ def test_splitting_every_hour_in_four_leaves_the_totals_unchanged():
 def test_a_question_that_makes_no_sense_is_refused(options, message):
     with pytest.raises(deed.InputError, match=message):
         deed.solve(system("ceed_6"), **options)
+
+
+def test_a_lone_pollutant_answers_to_the_emission_options():
+    data = system_data("ceed_6") | {"pollutants": [{"name": "NOx"}]}
+    for unit in data["units"]:
+        unit["pollutants"] = {"NOx": unit.pop("emission")}
+    assert deed.solve(deed.from_data(data), max_emission=450).goal.caps == {"NOx": 450}
+    assert deed.solve(deed.from_data(data), objective="emission").best.totals["NOx"] == pytest.approx(434.1307)
 
 
 def test_a_path_is_not_a_scenario():

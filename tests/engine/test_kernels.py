@@ -91,4 +91,6 @@ def test_a_stopped_annealer_returns_its_start():
     _, fleet, output = case(1, valves=True)
     control = Control()
     control.stop()
-    assert np.array_equal(Annealer(fleet, fleet.cost_weights, control).melt(output, 10**9, np.random.default_rng(0)), output)
+    assert np.array_equal(
+        Annealer(fleet, fleet.cost_weights, control).melt(output, 10**9, np.random.default_rng(0)), output
+    )
