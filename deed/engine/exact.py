@@ -21,10 +21,11 @@ __all__ = ["ExactAnswer", "close_gap", "find_feasible", "solve_exact", "worth_tr
 
 _INFEASIBLE = ExactAnswer(None, np.inf, "infeasible")
 _STATIC_GAP = 1e-8
-_HORIZON_GAP = 2e-6
+_HORIZON_GAP = 1e-6
 _WINDOW_CELLS = 80
+_WINDOW_PERIODS = (2, 8)
 # Counted work where there is no deadline.
-_GAP_WORK = 5.0
+_GAP_WORK = 4.0
 _FEASIBLE_WORK = 30.0
 # Infeasibility counts as proven only if it survives this much give in the balance.
 _LEEWAY_MW = 1e-4
@@ -83,7 +84,7 @@ def close_gap(
         return None
     budget = Budget(effort * _GAP_WORK if control.deadline is None else np.inf)
     (periods, units), reachable = fleet.shape, narrowed(fleet)
-    length = max(_WINDOW_CELLS // units, 2)
+    length = int(np.clip(_WINDOW_CELLS // units, *_WINDOW_PERIODS))
     if periods < 2 * length or reachable is None or best_of(fleet, weights, start) is None:
         return _solve(
             fleet, weights, control, budget, start, {"gap": _STATIC_GAP if periods == 1 else _HORIZON_GAP / 2}
@@ -91,9 +92,7 @@ def close_gap(
     windows = Windows(reachable, weights, control, budget, start)
     tolerance = _HORIZON_GAP * abs(windows.value)
     with suppress(StoppedError):
-        while length * 3 // 2 < periods and not budget.spent:
-            windows.settle(length, tolerance)
-            length *= 2
+        windows.settle(length, tolerance)
     answer = ExactAnswer(windows.output, windows.lower_bound, "limit")
     if windows.value - windows.lower_bound <= tolerance:
         return answer._replace(status="optimal")

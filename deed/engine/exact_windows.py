@@ -2,61 +2,53 @@
 
 Branching on a whole day multiplies the trees of its parts; windows add them up. With the caps and the ramps between
 windows priced, the windows' bounds sum to a bound on the day. Where a priced window beats the schedule, it is
-solved again between its neighbours, which gives a better schedule.
+solved again between its neighbours, which gives a better schedule. Windows that still leave a gap are joined.
 """
 
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from deed.engine.exact_parts import held, part
 from deed.engine.exact_solve import ExactAnswer, best_of, finished, search, value_of
 from deed.engine.linear import Multipliers, linear_rules
-from deed.engine.polish import descend
-from deed.engine.quadratic import Step
+from deed.engine.polish import relax
 from deed.engine.scip import Budget
 from deed.model.arrays import Floats
 from deed.model.control import Control
 from deed.model.fleet import Fleet
 
 _OVERLAP = 2  # periods on either side that may move when a window is improved
-_WORK_PER_CELL = 0.005
+_WORK_PER_CELL = 0.008
+# Work that finds a better schedule is given back, up to this many budgets.
+_REFUNDS = 4
 
 
-class _Proof(NamedTuple):
-    """A window's bound, and the prices under which it holds."""
-
-    weights: Floats
-    charges: Floats
-    lower_bound: float
-
-
-@dataclass
 class Windows:
     """Sweeps over a narrowed fleet. `output` is feasible and `lower_bound` true, whenever a sweep is cut short."""
 
-    fleet: Fleet
-    weights: Floats
-    control: Control
-    budget: Budget
-    output: Floats
-    lower_bound: float = -np.inf
+    def __init__(self, fleet: Fleet, weights: Floats, control: Control, budget: Budget, start: Floats) -> None:
+        self.fleet, self.weights, self.control, self.budget = fleet, weights, control, budget
+        self.output, self.lower_bound = start, -np.inf
+        # The schedule's own multipliers would do too, but on the edges of zones they can be far too large.
+        relaxed = relax(fleet, weights, settled_mw=1e-2)
+        self._prices = relaxed.multipliers if relaxed else Multipliers.zero(fleet)
+        self._priced = self._prices.with_caps(fleet, weights)
+        self._polished, self._refundable = start, _REFUNDS * budget.work
+        self._bounds: dict[tuple[int, int], float] = {}
 
     @property
     def value(self) -> float:
         return value_of(self.fleet, self.weights, self.output)
 
     def settle(self, length: int, tolerance: float) -> None:
-        """Sweep windows of about `length` periods until the gap is within `tolerance`, or a sweep gains less."""
-        edges, before = self._edges(length), np.inf
-        proofs: dict[int, _Proof] = {}
-        while min(before - self.value, self.value - self.lower_bound) > tolerance and not self.budget.spent:
-            before = self.value
-            self._sweep(edges, tolerance, proofs)
+        """Start from windows of about `length` periods. End within `tolerance`, or where one window would be left."""
+        edges = self._first_edges(length)
+        while len(edges) > 2 and self.value - self.lower_bound > tolerance and not self.budget.spent:
+            self._sweep(edges, tolerance)
+            edges = self._joined(edges)
 
-    def _edges(self, length: int) -> list[int]:
+    def _first_edges(self, length: int) -> list[int]:
         """Where windows start, and the horizon's end. A cut loses least where the ramps across it have room."""
         fleet, periods = self.fleet, self.fleet.shape[0]
         step = self.output - np.roll(self.output, 1, axis=0)
@@ -67,83 +59,91 @@ class Windows:
             edges.append(int(choices[strain[choices].argmin()]))
         return [*edges, periods]
 
-    def _sweep(self, edges: list[int], tolerance: float, proofs: dict[int, _Proof]) -> None:
-        fleet = self.fleet
-        self.output, multipliers = descend(fleet, self.weights, Step(self.output, Multipliers.zero(fleet)))
-        weights, draft = multipliers.with_caps(fleet, self.weights), self.output.copy()
-        charges, bound = _priced_ramps(fleet, multipliers, edges)
-        bound += float(fleet.offset @ weights - multipliers.caps @ fleet.cap_limits)
-        for first, end in pairwise(edges):
-            if self.budget.spent:
-                bound = -np.inf
-                break
-            window, charged = part(fleet, first, end), charges[first:end]
-            share = tolerance * (end - first) / len(draft)
-            present = _charged_value(window, weights, charged, draft[first:end])
-            known = _carried_over(proofs.get(first), window, weights, charged)
-            if known < present - share:
-                answer = self._search(window, weights, draft[first:end], share, charged)
-                known = max(known, answer.lower_bound)
-                proofs[first] = _Proof(weights, charged, known)
-                if answer.output is not None:
-                    gain = present - _charged_value(window, weights, charged, answer.output)
-                    if gain > share / 4:
-                        self._improve(draft, first, answer.output, weights, gain, share)
-            bound += known
-        self.lower_bound = max(self.lower_bound, bound)
-        self._keep(finished(fleet, self.weights, draft))
+    def _joined(self, edges: list[int]) -> list[int]:
+        """Without the edges around which most of the gap lies. No window is joined on both sides at once."""
+        charges, _ = self._ramp_charges(edges)
+        gaps = [
+            self._charged(*span, charges, self.output) - self._bounds.get(span, -np.inf) for span in pairwise(edges)
+        ]
+        blame = {}
+        for index in range(1, len(edges) - 1):
+            across, constant = self._ramp_charges([0, edges[index], edges[-1]])
+            unused_ramps = -constant - (across * self.output).sum()
+            blame[index] = gaps[index - 1] + gaps[index] + unused_ramps
+        dropped = set[int]()
+        for index in sorted(blame, key=lambda index: -blame[index]):
+            if not dropped or (blame[index] > max(blame.values()) / 3 and not dropped & {index - 1, index + 1}):
+                dropped.add(index)
+        return [edge for index, edge in enumerate(edges) if index not in dropped]
 
-    def _improve(self, draft: Floats, at: int, hint: Floats, weights: Floats, gain: float, share: float) -> None:
+    def _sweep(self, edges: list[int], tolerance: float) -> None:
+        fleet, draft = self.fleet, self.output.copy()
+        charges, constant = self._ramp_charges(edges)
+        for first, end in pairwise(edges):
+            if (first, end) in self._bounds or self.budget.spent:
+                continue
+            share, work, value = tolerance * (end - first) / len(draft), self.budget.work, self.value
+            answer = self._search(part(fleet, first, end), draft[first:end], share, charges[first:end])
+            self._bounds[first, end] = answer.lower_bound
+            if answer.output is not None:
+                spliced = np.concatenate([draft[:first], answer.output, draft[end:]])
+                gain = self._charged(first, end, charges, draft) - self._charged(first, end, charges, spliced)
+                if gain > share / 4:
+                    self._improve(draft, spliced, first, end, gain, share)
+            if self.value < value - share and work < np.inf:
+                refund = min(work - self.budget.work, self._refundable)
+                self.budget.work, self._refundable = self.budget.work + refund, self._refundable - refund
+        constant += float(fleet.offset @ self._priced - self._prices.caps @ fleet.cap_limits)
+        bound = constant + sum(self._bounds.get(span, -np.inf) for span in pairwise(edges))
+        self.lower_bound = max(self.lower_bound, bound)
+        if not np.array_equal(draft, self._polished):
+            self._keep(finished(fleet, self.weights, draft))
+            self._polished = self.output
+
+    def _improve(self, draft: Floats, spliced: Floats, first: int, end: int, gain: float, share: float) -> None:
         """Bring a priced window's schedule into `draft`, and search between its neighbours if its `gain` is lost."""
-        first, end = max(at - _OVERLAP, 0), min(at + len(hint) + _OVERLAP, len(draft))
-        if end - first == len(draft):
-            first, end = at, at + len(hint)
+        if first > _OVERLAP or end + _OVERLAP < len(draft):
+            first, end = max(first - _OVERLAP, 0), min(end + _OVERLAP, len(draft))
         if (window := held(self.fleet, draft, first, end)) is None:
             return
-        present, spliced = draft[first:end].copy(), draft[first:end].copy()
-        spliced[at - first : at - first + len(hint)] = hint
-        best = best_of(window, weights, present, finished(window, weights, spliced))
-        if best is None:
-            return
-        draft[first:end] = best
-        if value_of(window, weights, present) - value_of(window, weights, best) < gain - share / 2:
-            found = self._search(window, weights, best, share).output
-            if found is not None and value_of(window, weights, found) < value_of(window, weights, best) - share / 10:
-                better = best_of(window, weights, best, finished(window, weights, found))
-                draft[first:end] = best if better is None else better
+
+        def value(output: Floats) -> float:
+            return value_of(window, self._priced, output)
+
+        def take(rough: Floats) -> None:
+            better = best_of(window, self._priced, draft[first:end], finished(window, self._priced, rough))
+            if better is not None:
+                draft[first:end] = better
+
+        aim = value(draft[first:end]) - gain + share / 2
+        take(spliced[first:end])
+        if value(draft[first:end]) > aim:
+            found = self._search(window, draft[first:end], share).output
+            if found is not None and value(found) < value(draft[first:end]) - share / 10:
+                take(found)
         self._keep(draft)
 
-    def _search(
-        self, window: Fleet, weights: Floats, start: Floats, share: float, charges: Floats | None = None
-    ) -> ExactAnswer:
+    def _search(self, window: Fleet, start: Floats, share: float, charges: Floats | None = None) -> ExactAnswer:
         limits, work = {"absgap": share / 2}, _WORK_PER_CELL * start.size
         return search(
-            window, weights, self.control, self.budget, start=start, limits=limits, charges=charges, most_work=work
+            window, self._priced, self.control, self.budget, start=start, limits=limits, charges=charges, most_work=work
         )
 
     def _keep(self, output: Floats | None) -> None:
         if (best := best_of(self.fleet, self.weights, self.output, output)) is not None:
             self.output = best.copy()
 
+    def _charged(self, first: int, end: int, charges: Floats, output: Floats) -> float:
+        """What a window of the schedule pays at the prices."""
+        paid = float((charges * output)[first:end].sum())
+        return paid + value_of(part(self.fleet, first, end), self._priced, output[first:end])
 
-def _priced_ramps(fleet: Fleet, multipliers: Multipliers, edges: list[int]) -> tuple[Floats, float]:
-    """Charges per MW (periods × units) and a constant that stand in for the ramps between windows."""
-    rules = linear_rules(fleet)
-    rows, cells = rules.matrix.nonzero()
-    window = np.searchsorted(edges, cells // fleet.shape[1], side="right")
-    crossing = rows[1:][(rows[1:] == rows[:-1]) & (window[1:] != window[:-1])]
-    prices = np.zeros_like(rules.limit)
-    prices[crossing] = multipliers.linear[crossing].clip(0)
-    return np.asarray(rules.matrix.T @ prices).reshape(fleet.shape), -float(prices @ rules.limit)
-
-
-def _charged_value(window: Fleet, weights: Floats, charges: Floats, output: Floats) -> float:
-    return value_of(window, weights, output) + float((charges * output).sum())
-
-
-def _carried_over(proof: _Proof | None, window: Fleet, weights: Floats, charges: Floats) -> float:
-    """What an earlier sweep's bound still proves under new charges."""
-    if proof is None or not np.array_equal(proof.weights, weights):
-        return -np.inf
-    change = charges - proof.charges
-    return proof.lower_bound + float(np.minimum(change * window.lower, change * window.upper).sum())
+    def _ramp_charges(self, edges: list[int]) -> tuple[Floats, float]:
+        """Charges per MW (periods × units) and a constant that stand in for the ramps between windows."""
+        rules = linear_rules(self.fleet)
+        rows, cells = rules.matrix.nonzero()
+        window = np.searchsorted(edges, cells // self.fleet.shape[1], side="right")
+        crossing = rows[1:][(rows[1:] == rows[:-1]) & (window[1:] != window[:-1])]
+        prices = np.zeros_like(rules.limit)
+        prices[crossing] = self._prices.linear[crossing].clip(0)
+        return np.asarray(rules.matrix.T @ prices).reshape(self.fleet.shape), -float(prices @ rules.limit)

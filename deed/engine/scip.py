@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Model
 
 from deed.model.control import Control
 
@@ -22,6 +22,12 @@ _SETTINGS = {
     "nlp/disable": True,
     "presolving/maxrestarts": 0,
     "separating/aggregation/freq": -1,
+    # Work is checked between nodes, so the root must not run long.
+    "separating/maxroundsroot": 15,
+    "branching/relpscost/initcand": 8,
+    "branching/relpscost/inititer": 30,
+    "branching/relpscost/maxlookahead": 4,
+    "branching/relpscost/maxreliable": 1,
 }
 
 
@@ -54,15 +60,25 @@ def optimise(model: Model, control: Control, budget: Budget, most_work: float = 
     """Solve until `model`'s own limits, `control`, the budget or `most_work` of it end the search."""
     if control.deadline is not None:
         model.setParam("limits/time", min(control.seconds_left, 1e9))
-    rows = model.getNConss()
-    per_node, per_iteration = 6e-4 + 2e-6 * rows, 1.5e-5 + 6e-9 * rows
-    if (allowed := min(most_work, budget.work)) < np.inf:
-        model.setParam("limits/totalnodes", max(1, int(allowed / (per_node + 40 * per_iteration))))
+    rows, allowed = model.getNConss(), min(most_work, budget.work)
+
+    def check(running: Model, _: object) -> None:
+        if _work(running, rows) >= allowed:
+            running.interruptSolve()
+
+    if allowed < np.inf:
+        model.attachEventHandlerCallback(check, [SCIP_EVENTTYPE.NODESOLVED])
     _solve_aside(model, control)
-    budget.work -= 5e-3 + 5e-5 * rows
-    if model.getStage() in (SCIP_STAGE.SOLVING, SCIP_STAGE.SOLVED):
-        budget.work -= per_node * model.getNTotalNodes() + per_iteration * model.getNLPIterations()
+    budget.work -= _work(model, rows)
     return _STATUSES.get(model.getStatus(), "limit")
+
+
+def _work(model: Model, rows: int) -> float:
+    work = 5e-3 + 7e-5 * rows
+    if model.getStage() in (SCIP_STAGE.SOLVING, SCIP_STAGE.SOLVED):
+        iterations = model.getNLPIterations() + model.getNStrongbranchLPIterations()
+        work += (4e-4 + 2e-6 * rows) * model.getNTotalNodes() + (1e-5 + 1.5e-8 * rows) * iterations
+    return float(work)
 
 
 def _solve_aside(model: Model, control: Control) -> None:
