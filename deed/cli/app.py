@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -32,8 +31,7 @@ _COMMANDS = {
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name, _module in _COMMANDS.items():
-    if find_spec(f"deed.cli.{_module}"):
-        app.command(_name)(import_module(f"deed.cli.{_module}").command)
+    app.command(_name)(import_module(f"deed.cli.{_module}").command)
 
 
 def _show_version(wanted: bool) -> None:

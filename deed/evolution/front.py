@@ -104,9 +104,9 @@ def _solve_anchors(anchors: Anchors, workers: Workers) -> None:
     workers.map(solve, anchors.searches, "Annealing")
     for search in anchors.searches:
         # In one period, an end is quickly proven outright.
-        wanted, effort = (_END_GAP * (fleet.shape[0] > 1), 0.4) if search in anchors.ends else (_INNER_GAP, 0.03)
+        wanted, effort = (_END_GAP * (fleet.shape[0] > 1), 0.7) if search in anchors.ends else (_INNER_GAP, 0.04)
         if search.gap > wanted:
-            search.try_exact(control.portion(effort / 2), effort)
+            search.try_exact(control.portion(effort / 3), effort)
     if not len(anchors.best_outputs()):
         anchors.searches[0].offer(exact_start(fleet, control))
 

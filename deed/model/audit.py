@@ -85,13 +85,13 @@ def audit(
     if not 0 <= tolerance < np.inf:
         raise InputError(f"The tolerance must be a finite number of MW, 0 or more, not {tolerance}.")
     schedule = _as_table(output, "The schedule", scenario.periods, len(scenario.units), "units")
-    if tie_flows is None:
-        flows = network.route(scenario, schedule)
-    else:
+    flows = None
+    if tie_flows is not None:
         flows = _as_table(tie_flows, "The table of tie flows", scenario.periods, len(scenario.tie_lines), "lines")
     violations, worst = [], dict[str, float]()
     # An output far outside its limits may overflow a curve; the limit's violation says what is wrong.
     with np.errstate(over="ignore", invalid="ignore"):
+        flows = network.route(scenario, schedule) if flows is None else flows
         totals = {name: float(value) for name, value in formulas.totals(scenario, schedule).items()}
         checks = [*_unit_checks(scenario, schedule), *_system_checks(scenario, schedule, flows)]
     for check in checks:

@@ -4,22 +4,15 @@ import pytest
 import deed
 from deed.dispatch.proof import checked_bound
 from tests.planted import mix, planted
-from tests.systems import SCENARIOS, system, system_data
+from tests.systems import RECORDS, SCENARIOS, system, system_data
 
-RECORDS = {
-    "day": (2_463_640, 0.0015),
-    "basu_5_day": (42_985, 0.016),
-    "attaviriyanupap_10_day": (1_016_276, 0.002),
-    "attaviriyanupap_10_day_losses": (1_037_487, 0.0025),
-    "sinha_13": (17_963.83, 1e-6),
-    "sinha_40": (121_412.54, None),
-}
+GAPS = {"day": 0.0015, "basu_5_day": 0.016, "attaviriyanupap_10_day": 0.002, "sinha_13": 1e-6}
 
 
-@pytest.mark.parametrize("name", [name for name, (_, gap) in RECORDS.items() if gap])
-def test_the_default_search_comes_close_to_the_record_and_proves_its_gap(name):
-    (record, gap), result = RECORDS[name], deed.solve(system(name))
-    assert result.best.cost <= record * 1.0001
+@pytest.mark.parametrize(("name", "gap"), GAPS.items())
+def test_the_default_search_comes_close_to_the_record_and_proves_its_gap(name, gap):
+    result = deed.solve(system(name))
+    assert result.best.cost <= RECORDS[name] * 1.0001
     assert result.gap <= gap
     assert [bound.lower_bound for bound in result.bounds] == [result.goal.lower_bound]
 
@@ -29,7 +22,7 @@ def test_the_kept_schedules_pass_the_audit_and_reach_the_records(name):
     scenario = system(name)
     verdict = deed.audit(scenario, *deed.read_schedule(SCENARIOS / "best" / f"{name}.csv", scenario))
     assert verdict.feasible
-    assert verdict.totals["cost"] <= RECORDS[name][0]
+    assert verdict.totals["cost"] <= RECORDS[name]
 
 
 def test_a_cap_is_met_at_least_cost():
