@@ -25,7 +25,8 @@ _HORIZON_GAP = 1e-6
 _WINDOW_CELLS = 80
 _WINDOW_PERIODS = (2, 8)
 # Counted work where there is no deadline.
-_GAP_WORK = 4.0
+_GAP_WORK = (4.0, 12.0)
+_GAP_WORK_PER_CELL = 0.01
 _FEASIBLE_WORK = 30.0
 # Infeasibility counts as proven only if it survives this much give in the balance.
 _LEEWAY_MW = 1e-4
@@ -82,7 +83,8 @@ def close_gap(
     """
     if not worth_trying(fleet, weights):
         return None
-    budget = Budget(effort * _GAP_WORK if control.deadline is None else np.inf)
+    work = effort * float(np.clip(_GAP_WORK_PER_CELL * start.size, *_GAP_WORK))
+    budget = Budget(work if control.deadline is None else np.inf)
     (periods, units), reachable = fleet.shape, narrowed(fleet)
     length = int(np.clip(_WINDOW_CELLS // units, *_WINDOW_PERIODS))
     if periods < 2 * length or reachable is None or best_of(fleet, weights, start) is None:
