@@ -9,7 +9,7 @@ import typer
 from deed.cli import options, terminal
 
 if TYPE_CHECKING:
-    from deed.studies.reproduce import Comparison
+    from deed.studies.reproduce import Reproduction
 
 
 def command(
@@ -26,18 +26,18 @@ def command(
     from deed.studies.reproduce import reproduce
 
     with progress_display() as progress:
-        comparisons = reproduce(papers or (), runs=runs, seed=seed, progress=progress)
+        figures = reproduce(papers or (), runs=runs, seed=seed, progress=progress)
     if as_json:
-        terminal.say_json([asdict(comparison) for comparison in comparisons])
+        terminal.say_json([asdict(figure) for figure in figures])
         return
-    for paper, rows in groupby(comparisons, key=lambda row: row.paper):
+    for paper, rows in groupby(figures, key=lambda row: row.paper):
         terminal.say(paper, "bold")
         _show(list(rows))
     terminal.say("Method: deed running the paper's method. Auto: deed's default. Both have passed the audit.")
     terminal.say("Printed: the audit's verdict, at 0.001 MW, on the schedule in the paper, where there is one.")
 
 
-def _show(rows: list["Comparison"]) -> None:
+def _show(rows: list["Reproduction"]) -> None:
     several_methods, table = len({row.method for row in rows}) > 1, []
     for (scenario, method), members in groupby(rows, key=lambda row: (row.scenario, row.method)):
         lines = [line for row in members for line in _lines(row)]
@@ -48,7 +48,7 @@ def _show(rows: list["Comparison"]) -> None:
     terminal.say_table(["Case", "Printed", "Paper", "Method", "Auto"], table, text_columns=2)
 
 
-def _lines(row: "Comparison") -> list[list[str]]:
+def _lines(row: "Reproduction") -> list[list[str]]:
     """Statistics get rows of their own, as more columns would not fit a terminal."""
     runs = len(row.values)
     name = [

@@ -15,7 +15,7 @@ _AIMS = {"ceed": "CEED", "emission": "least emission", "compromise": "compromise
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Reproduction:
     """One published figure, and the method's in each run. A printed schedule's first figure has the `verdict`."""
 
     paper: str
@@ -31,7 +31,7 @@ class Comparison:
 
 def reproduce(
     authors: Sequence[str] = (), *, runs: int = 1, seed: int = 0, progress: Progress | None = None
-) -> list[Comparison]:
+) -> list[Reproduction]:
     """The cases of the papers by these first authors, or of all. Stochastic methods run with `runs` seeds."""
     known, authors = papers(), [author.lower() for author in authors]
     for author in authors:
@@ -51,7 +51,7 @@ class _Runner:
         self._progress, self._count, self._done = progress, count, 0
         self._points: dict[tuple[str, str, str, int], dict[str, dict[str, float]]] = {}
 
-    def compare(self, paper: str, case: PublishedCase, seeds: range) -> Iterator[Comparison]:
+    def compare(self, paper: str, case: PublishedCase, seeds: range) -> Iterator[Reproduction]:
         totals = []
         for index, seed in enumerate(seeds if case.method in _STOCHASTIC else seeds[:1]):
             self._progress.stage("Reproducing", (self._done + index / len(seeds)) / self._count)
@@ -61,7 +61,7 @@ class _Runner:
         self._done += 1
         for total, published in case.figures.items():
             values = tuple(found[total] for found in totals)
-            yield Comparison(paper, case.scenario, name, case.method, total, published, values, auto[total], verdict)
+            yield Reproduction(paper, case.scenario, name, case.method, total, published, values, auto[total], verdict)
             verdict = None
 
     def _totals(self, case: PublishedCase, method: str, seed: int) -> dict[str, float]:

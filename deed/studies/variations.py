@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from deed.files.scenario import from_data
+from deed.files.scenario import validate
 from deed.model.scenario import Scenario
 from deed.studies.study import Price
 
@@ -33,7 +33,7 @@ def varied(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     if isinstance(prices := settings.get("emission_price"), dict):
         for pollutant in data.get("pollutants", ()):
             pollutant["price"] = prices.get(pollutant["name"], pollutant.get("price", 0.0))
-    return from_data(data)
+    return validate(data, lambda _: "")
 
 
 def _scale_costs(unit: dict[str, Any], scale: Price) -> None:

@@ -5,15 +5,16 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import psutil
 import pytest
 
 from deed.model.control import Progress
 from deed.model.errors import DeedError
+from deed.studies import local
 from deed.studies.batch import batch
-from tests.studies.fleets import contents, small_data, unit, write
+from tests.studies.fleets import contents, small, small_data, unit, write
 from tests.systems import ROOT
 
 CASES = 12
@@ -69,9 +70,28 @@ def start(tmp_path):
         yield module
 
 
-def local_workers(parent, known=()):
-    children = (child for child in psutil.Process(parent).children() if child not in known)
-    return [child for child in children if "deed.studies.worker" in child.cmdline()]
+def local_workers(parent):
+    found = []
+    for child in psutil.Process(parent).children():
+        with suppress(psutil.Error):
+            found += [child] * ("deed.studies.worker" in child.cmdline())
+    return found
+
+
+def test_a_case_whose_worker_keeps_dying_fails(monkeypatch, tmp_path):
+    def dying():
+        command = [sys.executable, "-c", "import os, sys; sys.stdin.buffer.read(1); os._exit(9)"]
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    monkeypatch.setattr(local, "_start", dying)
+    done = batch({"a": small(), "b": small()}, tmp_path, workers=1)
+    assert [case.failure.startswith("Its worker died twice") for case in done.cases] == [True, True]
+
+
+def test_without_dask_a_scheduler_names_the_extra(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(DeedError, match=r"deed-dispatch\[cluster\]"):
+        batch({"a": small()}, tmp_path, scheduler="tcp://127.0.0.1:0")
 
 
 def test_local_workers_have_one_thread_and_no_port_and_a_killed_one_is_replaced(study, expected, tmp_path):
