@@ -1,12 +1,13 @@
 """A long horizon in windows: solve some periods and a look-ahead, keep the first part, and go on from there."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from deed.dispatch import run, solve
 from deed.dispatch.job import Settings
+from deed.dispatch.prices import priced
 from deed.dispatch.proof import checked_bound
 from deed.engine.bound import lower_bound
 from deed.engine.diagnosis import quick_faults
@@ -15,7 +16,7 @@ from deed.model.control import Control, Progress
 from deed.model.errors import InfeasibleError, InputError, NoScheduleError
 from deed.model.fleet import Fleet
 from deed.model.limits import MAX_SOLVED_CELLS
-from deed.model.result import Bound, Goal, Option, Prices, Solution
+from deed.model.result import Bound, Goal, Option, Solution
 from deed.model.scenario import Scenario
 from deed.model.slips import likely_slips
 from deed.results import Result
@@ -23,6 +24,8 @@ from deed.studies import slices
 from deed.studies.windows import alone, window_scenario
 
 RULES = ("compromise", "price", "cheapest")
+
+_MOST_PRICED_CELLS = 100_000
 
 
 def roll(
@@ -60,7 +63,7 @@ def roll(
     options: dict[str, Option] = {"rule": rule, "window": window, "look_ahead": look_ahead, "time_limit": time_limit}
     return Result(
         scenario=scenario,
-        solutions=(solution,),
+        solutions=(_with_prices(scenario, solution, roller.weights),),
         choice="" if goal else "The best compromise of each window.",
         bounds=tuple(bounds),
         goal=goal,
@@ -88,7 +91,6 @@ class _Roller:
     def schedule(self, window: int, look_ahead: int, notes: list[str]) -> Solution:
         periods = self.scenario.periods
         output, kept = np.zeros((periods, len(self.scenario.units))), 0
-        prices: list[tuple[Prices | None, int]] = []  # for each period: its window's, and its row there
         while kept < periods:
             self.progress.stage("Rolling", kept / periods)
             planned = min(kept + window + look_ahead, periods)
@@ -99,12 +101,11 @@ class _Roller:
                     f"so periods {start + 1} to {stop} were solved together."
                 )
             output[start:stop] = found.output[: stop - start]
-            prices[start:] = [(found.prices, row) for row in range(stop - start)]
             # A window that sees the end has nothing more to learn.
             kept = periods if stop == periods else stop - look_ahead
         if slices.caps_of(self.scenario):
             notes.append("Each window had the share of what was left of each cap that it had of the demand to come.")
-        return replace(Solution.audited(self.scenario, output), prices=_joined(prices))
+        return Solution.audited(self.scenario, output)
 
     def bound(self, output: Floats, window: int) -> float:
         """The sum of the windows' bounds, each window on its own, is a bound on the whole."""
@@ -166,14 +167,16 @@ class _Notes(Progress):
         self._listener.note(message)
 
 
-def _joined(periods: list[tuple[Prices | None, int]]) -> Prices | None:
-    """Each period's marginal prices as its window saw them, if all are prices of the same thing."""
-    known = [(prices, row) for prices, row in periods if prices]
-    if len(known) < len(periods) or any(prices.weights != known[0][0].weights for prices, _ in known):
-        return None
-    reserve = [prices.reserve[row] for prices, row in known if prices.reserve is not None]
-    energy = np.array([prices.energy[row] for prices, row in known])
-    return Prices(known[0][0].weights, energy, np.array(reserve) if reserve else None)
+def _with_prices(scenario: Scenario, solution: Solution, weights: dict[str, float]) -> Solution:
+    """Prices over the whole horizon: a window's own are arbitrary where its start leaves the units no room.
+
+    A compromise is priced like a point of a front: under its first objective, with the others held.
+    """
+    if solution.output.size > _MOST_PRICED_CELLS:
+        return solution
+    lead, *others = sorted(scenario.objective_names, key=lambda name: name != "cost")
+    caps = {} if weights else {name: solution.totals[name] for name in others}
+    return priced(scenario, Fleet.pack(scenario).capped(caps), solution, weights or {lead: 1.0}, caps)
 
 
 def _require_options(rule: str, price: float | None, window: int, look_ahead: int) -> None:

@@ -42,6 +42,12 @@ def test_the_look_ahead_raises_a_slow_unit_in_time():
     assert rolled.best.prices.energy[[0, 5], 0] == pytest.approx([10 + 0.02 * 140, 10 + 0.02 * 160], abs=1e-3)
 
 
+def test_a_seam_that_leaves_no_room_has_the_prices_of_the_whole_horizon():
+    scenario = small([150, 150, 150, 260, 200, 180], units=SLOW)
+    rolled = roll(scenario, rule="cheapest", window=1, look_ahead=3)
+    assert rolled.best.prices.energy == pytest.approx(solve(scenario).best.prices.energy, abs=1e-3)
+
+
 def test_a_dead_end_is_solved_again_with_the_window_before_it():
     rolled = roll(small([150, 150, 150, 260, 200, 180], units=SLOW), rule="cheapest", window=2, look_ahead=0)
     assert rolled.best.output[:, 1] == pytest.approx([10, 20, 40, 60, 40, 20], abs=1e-5)
