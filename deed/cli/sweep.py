@@ -26,10 +26,13 @@ def command(
     from deed.cli.progress import progress_display
     from deed.decision import labels
     from deed.files.scenario import load
+    from deed.model.slips import likely_slips
     from deed.report.sweep import sentences
     from deed.studies.sweep import sweep
 
     loaded, folder = load(scenario), options.out_folder(out, scenario)
+    for slip in likely_slips(loaded):
+        terminal.note(slip, "yellow")
     with progress_display() as progress:
         swept = sweep(
             loaded,
