@@ -94,21 +94,23 @@ def _solve(scenario: Scenario, fleet: Fleet, rules: tuple[str, ...], control: Co
     if (fleet.lower > fleet.upper + TOLERANCE_MW).any():
         return None
     for attempt in range(_TANGENT_ROUNDS):
-        problem = _Elastic(scenario, fleet, rules, control, centre)
-        # A charge for moving, which grows, makes the tangents settle.
-        moving = 1e-4 * 3**attempt * problem.distance() if attempt else 0.0
-        problem.model.setObjective(problem.relief.total() + moving)
-        problem.model.setParams({"limits/gap": 1e-2 if fleet.loss_matrix.any() else 1e-4, "limits/absgap": _NOTHING_MW})
-        status = optimise(problem.model, control, budget, _WORK_PER_KIND / 2)
-        if not problem.model.getNSols():
-            return None
-        solution = problem.model.getBestSol()
-        centre = np.array([[solution[output] for output in row] for row in problem.output])
-        move = centre - problem.start
-        if np.abs(((move @ fleet.loss_matrix) * move).sum(axis=1)).max() <= _SETTLED_LOSSES_MW:
-            amounts = {key: float(solution[variable]) for key, variable in problem.relief.amounts.items()}
-            needed = {key: amount for key, amount in amounts.items() if amount > _NOTHING_MW}
-            return _Relief(needed, least=status == "optimal" and not fleet.loss_matrix.any())
+        with _Elastic(scenario, fleet, rules, control, centre) as problem:
+            # A charge for moving, which grows, makes the tangents settle.
+            moving = 1e-4 * 3**attempt * problem.distance() if attempt else 0.0
+            problem.model.setObjective(problem.relief.total() + moving)
+            problem.model.setParams(
+                {"limits/gap": 1e-2 if fleet.loss_matrix.any() else 1e-4, "limits/absgap": _NOTHING_MW}
+            )
+            status = optimise(problem.model, control, budget, _WORK_PER_KIND / 2)
+            if not problem.model.getNSols():
+                return None
+            solution = problem.model.getBestSol()
+            centre = np.array([[solution[output] for output in row] for row in problem.output])
+            move = centre - problem.start
+            if np.abs(((move @ fleet.loss_matrix) * move).sum(axis=1)).max() <= _SETTLED_LOSSES_MW:
+                amounts = {key: float(solution[variable]) for key, variable in problem.relief.amounts.items()}
+                needed = {key: amount for key, amount in amounts.items() if amount > _NOTHING_MW}
+                return _Relief(needed, least=status == "optimal" and not fleet.loss_matrix.any())
     return None
 
 

@@ -9,9 +9,8 @@ from deed.engine.exact_feasible import mend
 from deed.engine.exact_model import Formulation
 from deed.engine.exact_parts import narrowed
 from deed.engine.exact_scope import worth_trying
-from deed.engine.exact_solve import ExactAnswer, best_of, finished, search, value_of
+from deed.engine.exact_solve import ExactAnswer, best_of, finished, relaxation, search, value_of
 from deed.engine.exact_windows import Windows
-from deed.engine.polish import relax
 from deed.engine.scip import Budget, StoppedError, optimise
 from deed.model.arrays import Floats
 from deed.model.control import Control
@@ -47,8 +46,8 @@ def solve_exact(
     `start` need not be feasible. The search also ends at `control`, `node_limit` or `work` (roughly seconds, counted).
     """
     limits = {"gap": gap} | ({} if node_limit is None else {"totalnodes": node_limit})
-    if start is None and not control.stopped and narrowed(fleet) and (relaxed := relax(fleet, weights)):
-        start = finished(fleet, weights, relaxed.output)
+    if start is None and narrowed(fleet) and (relaxed := relaxation(fleet, weights, control)):
+        start = finished(fleet, weights, relaxed.output, control)
     return _solve(fleet, weights, control, Budget(work), start, limits)
 
 
@@ -60,13 +59,13 @@ def find_feasible(fleet: Fleet, control: Control) -> ExactAnswer:
     # Pressing on the capped totals, or else on the losses, leads to points that lie on the curves.
     weights = (1 / np.abs(fleet.cap_limits).clip(1.0)) @ fleet.cap_weights
     free, start = reachable.uncapped(), None
-    if relaxed := relax(free, weights if weights.any() else fleet.cost_weights, settled_mw=0.1):
+    if relaxed := relaxation(free, weights if weights.any() else fleet.cost_weights, control):
         with suppress(StoppedError):
             start = mend(free, relaxed.output, control, budget)
     if (output := best_of(fleet, weights, start)) is None:
         if not weights.any() and fleet.has_losses:
             weights = fleet.weights({"losses": 1.0})
-        if (output := finished(fleet, weights, start)) is None:
+        if (output := finished(fleet, weights, start, control)) is None:
             answer = _solve(fleet, weights, control, budget, start, {"solutions": 3})
             if answer.status == "infeasible":
                 return answer
@@ -117,7 +116,7 @@ def _solve(
             return _INFEASIBLE if known is None and _is_refuted(reachable, control, budget) else unproven
     except StoppedError:
         return unproven
-    output = best_of(fleet, weights, known, finished(fleet, weights, answer.output))
+    output = best_of(fleet, weights, known, finished(fleet, weights, answer.output, control))
     if output is None:
         return ExactAnswer(None, answer.lower_bound, "limit")
     value = value_of(fleet, weights, output)
@@ -130,9 +129,8 @@ def _solve(
 
 def _is_refuted(fleet: Fleet, control: Control, budget: Budget) -> bool:
     """Rounding can lose a feasible region with no interior, so ask again with some give in the balance and caps."""
-    problem = Formulation(
-        replace(fleet, cap_limits=fleet.cap_limits + 1e-7 * abs(fleet.cap_limits)), 0 * fleet.offset, control
-    )
-    problem.require_all(lambda *_: problem.variable(0, _LEEWAY_MW))
-    problem.model.setParam("limits/solutions", 1)
-    return optimise(problem.model, control, budget) == "infeasible"
+    eased = replace(fleet, cap_limits=fleet.cap_limits + 1e-7 * np.abs(fleet.cap_limits))
+    with Formulation(eased, np.zeros_like(fleet.offset), control) as problem:
+        problem.require_all(lambda *_: problem.variable(0, _LEEWAY_MW))
+        problem.model.setParam("limits/solutions", 1)
+        return optimise(problem.model, control, budget) == "infeasible"

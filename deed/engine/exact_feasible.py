@@ -52,14 +52,14 @@ def _nearby(fleet: Fleet, centre: Floats, control: Control, budget: Budget) -> F
     for _ in range(_TANGENT_ROUNDS if fleet.loss_matrix.any() else 1):
         if budget.spent:
             break
-        problem = Formulation(fleet, no_weights, control, centre, tangent_losses=True)
-        problem.require_all()
-        problem.model.setObjective(problem.distance())
-        problem.model.setParam("limits/solutions", 1)
-        optimise(problem.model, control, budget, _WORK_PER_CELL * centre.size)
-        if not problem.model.getNSols():
-            break
-        centre = problem.best_output()
-        if (output := finished(fleet, no_weights, centre)) is not None:
+        with Formulation(fleet, no_weights, control, centre, tangent_losses=True) as problem:
+            problem.require_all()
+            problem.model.setObjective(problem.distance())
+            problem.model.setParam("limits/solutions", 1)
+            optimise(problem.model, control, budget, _WORK_PER_CELL * centre.size)
+            if not problem.model.getNSols():
+                break
+            centre = problem.best_output()
+        if (output := finished(fleet, no_weights, centre, control)) is not None:
             return output
     return None

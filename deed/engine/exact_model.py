@@ -253,8 +253,9 @@ class Formulation(Terms):
     def _sum_scales(self) -> Floats:
         """Factors that bring each sum's slopes to about 10 per MW, the size that SCIP's tolerances suit."""
         slopes = [np.abs(piece.slope(piece.width / 2)) for cell in self._pieces.values() for piece in cell]
-        typical = np.mean(slopes, axis=0) if slopes else np.zeros(len(self._weights))
-        return np.asarray(10 / np.where(typical > 0, typical, 10))
+        # The median ignores a unit that stands for shed load, at a thousand times the price of the rest.
+        by_sum = np.reshape(slopes, (-1, len(self._weights))).T
+        return np.array([10 / np.quantile(row[row > 0], 0.5, method="lower") if row.any() else 1.0 for row in by_sum])
 
 
 def _dot(sizes: Floats, variables: list[Expression]) -> Expression:

@@ -6,12 +6,17 @@ import numpy as np
 
 from deed.engine.exact_model import Formulation
 from deed.engine.feasibility import is_feasible
-from deed.engine.polish import polish
+from deed.engine.linear import Multipliers
+from deed.engine.polish import descend, relax
+from deed.engine.quadratic import Step
 from deed.engine.repair import repair
 from deed.engine.scip import Budget, Status, optimise
 from deed.model.arrays import Floats
 from deed.model.control import Control
 from deed.model.fleet import Fleet
+
+_RELAXATION_STEPS = 8
+_SETTLED_MW = 0.01
 
 
 class ExactAnswer(NamedTuple):
@@ -34,24 +39,35 @@ def search(
     most_work: float = np.inf,
 ) -> ExactAnswer:
     """SCIP's own answer for a narrowed fleet: its schedule holds only to SCIP's tolerances."""
-    problem = Formulation(fleet, weights, control, start)
-    problem.require_all()
-    problem.minimise(charges)
-    if start is not None:
-        problem.offer_start()
-    for name, limit in limits.items():
-        problem.model.setParam(f"limits/{name}", limit * problem.objective_scale if name == "absgap" else limit)
-    status = optimise(problem.model, control, budget, most_work)
-    return ExactAnswer(problem.best_output() if problem.model.getNSols() else None, problem.lower_bound(), status)
+    with Formulation(fleet, weights, control, start) as problem:
+        problem.require_all()
+        problem.minimise(charges)
+        if start is not None:
+            problem.offer_start()
+        for name, limit in limits.items():
+            problem.model.setParam(f"limits/{name}", limit * problem.objective_scale if name == "absgap" else limit)
+        status = optimise(problem.model, control, budget, most_work)
+        return ExactAnswer(problem.best_output() if problem.model.getNSols() else None, problem.lower_bound(), status)
 
 
-def finished(fleet: Fleet, weights: Floats, rough: Floats | None) -> Floats | None:
+def relaxation(fleet: Fleet, weights: Floats, control: Control) -> Step | None:
+    """Roughly the optimum without zones and valve points, a step at a time so that it can be stopped."""
+    step = None
+    for _ in range(_RELAXATION_STEPS):
+        following = None if control.stopped else relax(fleet, weights, step, settled_mw=np.inf)
+        if following is None or (step and np.abs(following.output - step.output).max() < _SETTLED_MW):
+            return following or step
+        step = following
+    return step
+
+
+def finished(fleet: Fleet, weights: Floats, rough: Floats | None, control: Control) -> Floats | None:
     """A feasible, polished schedule near a rough one, if one is found."""
     if rough is None:
         return None
     repaired = repair(fleet, rough, np.random.default_rng(0))
     # Repair may cross a zone or a change of fuel, where the polish would have kept SCIP's choice.
-    polished = polish(fleet, weights, rough)
+    polished = descend(fleet, weights, Step(rough, Multipliers.zero(fleet)), control=control).output
     return best_of(fleet, weights, polished, repaired)
 
 

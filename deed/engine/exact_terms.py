@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from pyscipopt import exp, sin
@@ -44,6 +44,14 @@ class Terms:
     def __init__(self, control: Control) -> None:
         self.model, self.control = new_model(), control
         self._starts: list[tuple[Expression, float]] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        """Python's collector cannot see how much memory a model holds. After a failure, SCIP may still be using it."""
+        if failure is None:
+            self.model.free()
 
     def variable(self, low: float | None, high: float | None, start: float = 0.0, kind: str = "C") -> Expression:
         if self.control.stopped:

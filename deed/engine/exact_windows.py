@@ -10,9 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from deed.engine.exact_parts import held, part
-from deed.engine.exact_solve import ExactAnswer, best_of, finished, search, value_of
+from deed.engine.exact_solve import ExactAnswer, best_of, finished, relaxation, search, value_of
 from deed.engine.linear import Multipliers, linear_rules
-from deed.engine.polish import relax
 from deed.engine.scip import Budget
 from deed.model.arrays import Floats
 from deed.model.control import Control
@@ -31,7 +30,7 @@ class Windows:
         self.fleet, self.weights, self.control, self.budget = fleet, weights, control, budget
         self.output, self.lower_bound = start, -np.inf
         # The schedule's own multipliers would do too, but on the edges of zones they can be far too large.
-        relaxed = relax(fleet, weights, settled_mw=1e-2)
+        relaxed = relaxation(fleet, weights, control)
         self._prices = relaxed.multipliers if relaxed else Multipliers.zero(fleet)
         self._priced = self._prices.with_caps(fleet, weights)
         self._polished, self._refundable = start, _REFUNDS * budget.work
@@ -97,7 +96,7 @@ class Windows:
         bound = constant + sum(self._bounds.get(span, -np.inf) for span in pairwise(edges))
         self.lower_bound = max(self.lower_bound, bound)
         if not np.array_equal(draft, self._polished):
-            self._keep(finished(fleet, self.weights, draft))
+            self._keep(finished(fleet, self.weights, draft, self.control))
             self._polished = self.output
 
     def _improve(self, draft: Floats, spliced: Floats, first: int, end: int, gain: float, share: float) -> None:
@@ -111,7 +110,9 @@ class Windows:
             return value_of(window, self._priced, output)
 
         def take(rough: Floats) -> None:
-            better = best_of(window, self._priced, draft[first:end], finished(window, self._priced, rough))
+            better = best_of(
+                window, self._priced, draft[first:end], finished(window, self._priced, rough, self.control)
+            )
             if better is not None:
                 draft[first:end] = better
 

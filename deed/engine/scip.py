@@ -1,6 +1,6 @@
 """Running SCIP: silently, repeatably, on counted work, and ready to be stopped."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -13,6 +13,7 @@ Status = Literal["optimal", "infeasible", "limit"]
 Expression = Any  # a number, or one of PySCIPOpt's variables and expressions
 
 _POLL_SECONDS = 0.02
+_PATIENCE_SECONDS = 1.0
 _STATUSES: dict[str, Status] = {"optimal": "optimal", "gaplimit": "optimal", "infeasible": "infeasible"}
 _SETTINGS = {
     "misc/catchctrlc": False,
@@ -32,7 +33,7 @@ _SETTINGS = {
 
 
 class StoppedError(Exception):
-    """The search was stopped while a model was being built."""
+    """The search was stopped before SCIP had an answer to give."""
 
 
 @dataclass
@@ -83,14 +84,22 @@ def _work(model: Model, rows: int) -> float:
 
 def _solve_aside(model: Model, control: Control) -> None:
     """Python runs signal handlers only while its main thread is free, so SCIP gets another."""
-    with ThreadPoolExecutor(1, "scip") as pool:
-        solving = pool.submit(model.optimizeNogil)
-        try:
-            while not (wait([solving], _POLL_SECONDS).done or control.stopped):
-                pass
-        finally:
-            while not solving.done():
-                if model.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
-                    model.interruptSolve()
-                wait([solving], _POLL_SECONDS)
+    pool = ThreadPoolExecutor(2, "scip")
+    solving = pool.submit(model.optimizeNogil)
+    try:
+        while not (wait([solving], _POLL_SECONDS).done or control.stopped):
+            pass
+    finally:
+        # SCIP heeds an interruption only between linear programmes. A long one is left to end on its own.
+        ended = solving.done() or bool(wait([pool.submit(_interrupt, model, solving)], _PATIENCE_SECONDS).done)
+        pool.shutdown(wait=ended)
+    if not ended:
+        raise StoppedError
     solving.result()
+
+
+def _interrupt(model: Model, solving: Future[None]) -> None:
+    while not solving.done():
+        if model.getStage() in (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING):
+            model.interruptSolve()
+        wait([solving], _POLL_SECONDS)

@@ -6,9 +6,10 @@ import threading
 import numpy as np
 import pytest
 
+from deed.engine import exact_terms
 from deed.engine.exact import close_gap, find_feasible, solve_exact, worth_trying
 from deed.engine.exact_windows import Windows
-from deed.engine.scip import Budget
+from deed.engine.scip import Budget, new_model
 from deed.model.audit import audit
 from deed.model.control import Control
 from deed.model.fleet import Fleet
@@ -70,6 +71,12 @@ def test_the_cheaper_fuel_burns_where_two_meet():
     assert answer.lower_bound == pytest.approx(750)
 
 
+def test_a_very_dear_unit_does_not_blunt_the_bound():
+    shedding = {"p_min": 0, "p_max": 1000, "cost": {"linear": 1e5}}
+    answer = solved(fleet_of({"prohibited_zones": [[30, 70]]}, {"cost": {"linear": 11}}, shedding, demand=75))
+    assert answer.lower_bound == pytest.approx(795, rel=1e-6)
+
+
 def test_a_held_past_stays():
     scenario, output = planted(3, zones=True, ramps=True, losses=True)
     fleet = Fleet.pack(scenario).holding(output[:3])
@@ -107,6 +114,13 @@ def test_a_node_limit_gives_the_same_true_answer_each_time():
     assert (first.output == second.output).all()
 
 
+def test_no_model_is_left_holding_memory(monkeypatch):
+    models = []
+    monkeypatch.setattr(exact_terms, "new_model", lambda: models.append(new_model()) or models[-1])
+    solved(system("gaing_6"), work=1)
+    assert [model._freescip for model in models] == [False]
+
+
 def test_a_stopped_search_returns_its_start_and_claims_nothing():
     scenario, output = planted(0, units=8, periods=48, zones=True, ramps=True)
     fleet, control = Fleet.pack(scenario), Control()
@@ -141,7 +155,10 @@ def test_another_thread_can_stop_the_search(endless):
 def test_ctrl_c_ends_the_search_and_its_thread(endless):
     with pytest.raises(KeyboardInterrupt):
         endless[1](lambda: signal.raise_signal(signal.SIGINT))
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("scip")]
+    for thread in threading.enumerate():
+        if thread.name.startswith("scip"):
+            thread.join(60)
+            assert not thread.is_alive()
 
 
 @pytest.mark.parametrize("seed", range(10))
