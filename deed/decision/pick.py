@@ -13,13 +13,17 @@ from deed.decision.compromise import best_compromise, best_worst_case
 from deed.decision.landmarks import column, emitted, least, traded
 from deed.model.audit import broken_caps
 from deed.model.errors import InputError, NoScheduleError
-from deed.model.result import ResultData
+from deed.model.result import Goal, ResultData
 from deed.model.scenario import Scenario
+
+# Prefixes of the keys under which a result's options record the question that a pick answered.
+_WEIGHT, _CAP = "picked weight: ", "picked cap: "
 
 
 class _Choice(NamedTuple):
     solution: int
     words: str
+    goal: Goal | None = None
 
 
 def pick(
@@ -53,7 +57,21 @@ def pick(
         choice = _by_index(result, index)
     else:
         choice = _by_rule(result, "sum" if rule is None else rule)
-    return replace(result, compromise=choice.solution, choice=choice.words)
+    options = {key: value for key, value in result.options.items() if not key.startswith((_WEIGHT, _CAP))}
+    if goal := choice.goal:
+        options |= {_WEIGHT + name: float(weight) for name, weight in goal.weights.items()}
+        options |= {_CAP + name: float(cap) for name, cap in goal.caps.items()}
+    return replace(result, compromise=choice.solution, choice=choice.words, options=options)
+
+
+def picked_goal(result: ResultData) -> Goal | None:
+    """The cap, budget or price by which the recommended schedule was picked, if it was."""
+    numbers = {key: value for key, value in result.options.items() if isinstance(value, int | float)}
+    weights, caps = (
+        {key.removeprefix(prefix): value for key, value in numbers.items() if key.startswith(prefix)}
+        for prefix in (_WEIGHT, _CAP)
+    )
+    return Goal(weights, caps) if weights else None
 
 
 def cheapest_within(result: ResultData, caps: Mapping[str, float]) -> int | None:
@@ -111,7 +129,8 @@ def _by_caps(result: ResultData, caps: Mapping[str, float]) -> _Choice:
     _require(caps, result.scenario.total_names, "cap")
     if (index := cheapest_within(result, caps)) is None:
         raise _none_within(result, caps)
-    return _Choice(index, f"The cheapest on the front with {labels.within(result.scenario, caps)}")
+    words = f"The cheapest on the front with {labels.within(result.scenario, caps)}"
+    return _Choice(index, words, Goal({"cost": 1.0}, caps))
 
 
 def _by_budget(result: ResultData, budget: float) -> _Choice:
@@ -120,7 +139,8 @@ def _by_budget(result: ResultData, budget: float) -> _Choice:
     if not (affordable := _within(result, caps)):
         raise _none_within(result, caps)
     index = affordable[column(result, total)[affordable].argmin()]
-    return _Choice(index, f"The least {labels.noun(total)} on the front with {labels.within(result.scenario, caps)}")
+    words = f"The least {labels.noun(total)} on the front with {labels.within(result.scenario, caps)}"
+    return _Choice(index, words, Goal({total: 1.0}, caps))
 
 
 def _by_prices(result: ResultData, prices: Mapping[str, float]) -> _Choice:
@@ -128,7 +148,7 @@ def _by_prices(result: ResultData, prices: Mapping[str, float]) -> _Choice:
     _require(prices, others, "price", lowest=0)
     weights = {"cost": 1.0} | {name: prices[name] for name in others if name in prices}
     index = int(np.argmin([solution.value(weights) for solution in result.solutions]))
-    return _Choice(index, f"The least {labels.weighted_sum(weights)} on the front")
+    return _Choice(index, f"The least {labels.weighted_sum(weights)} on the front", Goal(weights))
 
 
 def _by_weights(result: ResultData, weights: Mapping[str, float]) -> _Choice:

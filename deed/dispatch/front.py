@@ -52,7 +52,7 @@ def run(
             notes=tuple(job.notes),
         )
         result = replace(result, compromise=best_compromise(result.objective_values()))
-        return with_prices(result, ends=True, fleet=fleet)
+        return with_prices(result, ends=not job.control.stopped, fleet=fleet)
 
 
 def _audited_front(

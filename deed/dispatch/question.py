@@ -1,6 +1,5 @@
 """The options of `solve`, checked and turned into a goal."""
 
-import math
 from collections.abc import Mapping
 from numbers import Real
 
@@ -9,6 +8,8 @@ from deed.decision.pick import with_emission
 from deed.model.errors import InputError
 from deed.model.result import Goal
 from deed.model.scenario import Scenario
+
+_LARGEST = 1e15
 
 
 def goal_of(
@@ -46,8 +47,10 @@ def goal_of(
 def _checked(scenario: Scenario, kind: str, named: Mapping[str, float]) -> dict[str, float]:
     for name, value in named.items():
         _require_total(scenario, name, f"to {kind}")
-        if not (isinstance(value, Real) and math.isfinite(value)):
-            raise InputError(f"The {kind} on {name} must be a finite number, not {value!r}.")
+        if not (isinstance(value, Real) and abs(float(value)) <= _LARGEST):
+            raise InputError(
+                f"The {kind} on {name} must be a finite number, at most {_LARGEST:g} in size, not {value!r}."
+            )
     return {name: float(value) for name, value in named.items()}
 
 

@@ -23,7 +23,7 @@ def starts_within_caps(scenario: Scenario, fleet: Fleet, asked: Mapping[str, flo
     """For each cap, a schedule that meets it. Where there is none, say what is attainable."""
     starts, uncapped = [], fleet.uncapped()
     for (name, cap), weights in zip(all_caps(scenario, asked), fleet.cap_weights, strict=True):
-        search = Search(uncapped, weights, job.rng)
+        search = Search(uncapped, weights, job.rng, job.control)
         if search.value > cap:
             with explained(scenario, uncapped, {}, job):
                 search = optimise(uncapped, weights, job.rng, job.workers.portion(0.5), enough=cap)

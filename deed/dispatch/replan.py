@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from numbers import Integral
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from deed.decision import labels
+from deed.decision.penalty import penalty_factors
+from deed.decision.pick import picked_goal
 from deed.dispatch.history import with_history
 from deed.dispatch.job import Settings, require_scenario
 from deed.dispatch.question import goal_of
@@ -41,7 +42,7 @@ def redispatch(
 ) -> Result:
     """Keep `previous` (a result, or outputs by period and unit) before `from_period`, counted from 1; solve the rest.
 
-    Unless a new question is asked, a result's own is asked again. Totals and caps cover the whole horizon.
+    A result's question is asked again, changed only by what is given here. Totals and caps cover the whole horizon.
     """
     require_scenario(scenario)
     if not (isinstance(from_period, Integral) and 1 <= from_period <= scenario.periods):
@@ -53,16 +54,18 @@ def redispatch(
     else:
         totals, output = audit(scenario, previous).totals, np.atleast_2d(np.asarray(previous, dtype=float))
     _require_sound_past(scenario, output, held)
-    question: tuple[Any, ...] = (max_emission, max_cost, emission_price, caps or None, prices or None)
-    if isinstance(previous, ResultData) and objective is None and all(part is None for part in question):
-        goal = _same_question(scenario, previous, notes)
-    else:
-        goal = goal_of(scenario, objective or "cost", "per-unit", *question)
+    kind = str(previous.options.get("penalty_factor") or "per-unit") if isinstance(previous, ResultData) else "per-unit"
+    limits = max_emission, max_cost, emission_price, caps, prices
+    goal = goal_of(scenario, objective or "cost", kind if objective == "ceed" else "per-unit", *limits)
+    if isinstance(previous, ResultData):
+        goal = _carried_over(scenario, previous, goal, objective is not None, kind)
+        within = f", with {labels.within(scenario, goal.caps)}" if goal.caps else ""
+        notes.append(f"The aim is the least {labels.weighted_sum(goal.weights)}{within}.")
     fleet = Fleet.pack(scenario, goal.penalty_factors).holding(output[:held]).capped(goal.caps)
     result = answer(scenario, fleet, goal, "auto", Settings(seed, time_limit, progress, threads), [output])
     options: dict[str, Option] = {**result.options, "from_period": held + 1}
-    if goal.penalty_factors is not None and isinstance(previous, ResultData):
-        options["penalty_factor"] = previous.options.get("penalty_factor")
+    if goal.penalty_factors is not None:
+        options["penalty_factor"] = kind
     change = Redispatch(held + 1, output, totals)
     return replace(result, redispatch=change, options=options, notes=(*notes, *result.notes))
 
@@ -78,22 +81,24 @@ def _require_sound_past(scenario: Scenario, output: Floats, held: int) -> None:
             )
 
 
-def _same_question(scenario: Scenario, previous: ResultData, notes: list[str]) -> Goal:
-    """The earlier goal; for a point of a front, the weights under which that point was best."""
-    if previous.goal is not None:
-        weights, caps = dict(previous.goal.weights), dict(previous.goal.caps)
-    else:
-        weights, caps = _trade_off(previous), {}
-        notes.append(f"The earlier trade-off is kept: the aim is the least {labels.weighted_sum(weights)}.")
-    if "penalty" in weights:
-        kind = str(previous.options.get("penalty_factor") or "per-unit")
-        return goal_of(scenario, "ceed", kind, None, None, None, caps, None)
-    lead = "cost" if "cost" in weights else next(iter(weights))
-    prices = {name: weight / weights[lead] for name, weight in weights.items() if name != lead}
-    goal = goal_of(scenario, "cost", "per-unit", None, None, None, caps, prices)
-    if lead not in scenario.total_names:
-        raise InputError(f'The earlier result minimised "{lead}", which the changed scenario lacks; give an objective.')
-    return replace(goal, weights={lead: 1.0} | prices)
+def _carried_over(scenario: Scenario, previous: ResultData, asked: Goal, new_objective: bool, kind: str) -> Goal:
+    """The earlier question, changed only where `asked` differs."""
+    new_prices = {name: price for name, price in asked.weights.items() if name != "cost"}
+    earlier = picked_goal(previous) or previous.goal
+    if earlier is None:
+        # A front's trade-off was nobody's question, so any question replaces it.
+        earlier = Goal({"cost": 1.0} if asked.caps or new_prices else _trade_off(previous))
+    caps = {**earlier.caps, **asked.caps}
+    weights = asked.weights if new_objective else {**earlier.weights, **new_prices}
+    for name in (*caps, *weights):
+        if name not in (*scenario.total_names, "penalty"):
+            raise InputError(
+                f'The earlier question is about "{name}", which the changed scenario lacks. '
+                "To ask a new one, give the earlier schedule.csv in place of the result."
+            )
+    if new_prices and not new_objective and ("cost" not in weights or "penalty" in weights):
+        raise InputError("A price adds to the cost, but the earlier objective was another; give the objective cost.")
+    return Goal(weights, caps, penalty_factors(scenario, kind) if "penalty" in weights else None)
 
 
 def _trade_off(front: ResultData) -> dict[str, float]:

@@ -69,6 +69,8 @@ def answer(
         with explained(scenario, fleet, goal.caps, job):
             output, bound, steps = _search(scenario, fleet, goal, method, job, starts)
         solution = priced(scenario, fleet, _audited(scenario, goal, output), goal.weights, goal.caps)
+        if solution.prices is None:
+            job.notes.append("There are no marginal prices: the rules and caps leave this schedule no room to move.")
         return Result(
             scenario=scenario,
             solutions=(solution,),
@@ -94,9 +96,9 @@ def _search(
     search = optimise(fleet, weights, job.rng, job.workers, starts)
     output, sizes = search.schedule, marginal_sizes(fleet)
     others = [fleet.weights({name: 1.0}) for name in scenario.objective_names if name not in goal.weights]
-    if others and not job.control.stopped:
+    if others:
         second = np.sum([other / (other @ sizes or 1.0) for other in others], axis=0)
-        output = break_ties(fleet, weights, second, output)
+        output = break_ties(fleet, weights, second, output, job.control)
     return output, search.lower_bound, search.steps
 
 

@@ -84,11 +84,15 @@ def _evaluate(rules: Rules, objective: Objective, schedules: Floats, values: Flo
         for period in range(schedules.shape[1]):
             total = 0.0
             for unit in range(schedules.shape[2]):
-                output = schedules[index, period, unit]
-                nearest = max(nearest_range(rules, unit, output, -math.inf, math.inf), rules.first_range[unit])
-                output = max(min(output, rules.range_high[nearest]), rules.range_low[nearest])
-                total += unit_value(objective, period, unit, output)
+                total += standing_value(rules, objective, period, unit, schedules[index, period, unit])
             values[index, period] = total
+
+
+@inline
+def standing_value(rules: Rules, objective: Objective, period: int, unit: int, output: float) -> float:
+    """The objective at the nearest output that the unit can give: finite offline, or a hair inside a zone."""
+    nearest = max(nearest_range(rules, unit, output, -math.inf, math.inf), rules.first_range[unit])
+    return unit_value(objective, period, unit, max(min(output, rules.range_high[nearest]), rules.range_low[nearest]))
 
 
 @inline

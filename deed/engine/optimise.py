@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from deed.engine.linear import Multipliers
 from deed.engine.objective import marginal_sizes, totals
-from deed.engine.polish import polish
+from deed.engine.polish import descend
+from deed.engine.quadratic import Step
 from deed.engine.repair import repair
 from deed.engine.search import Search
 from deed.engine.start import exact_start
@@ -40,7 +42,7 @@ def optimise(
 
     With `enough`, the question is only whether that value can be reached, and no time is spent once that is known.
     """
-    control, search = workers.control, Search(fleet, weights, rng)
+    control, search = workers.control, Search(fleet, weights, rng, workers.control)
     for start in starts:
         search.offer(repair(fleet, start, rng))
     require_start(search, control)
@@ -103,12 +105,13 @@ def _spend_time(search: Search, workers: Workers, moves: int) -> None:
         moves = max(1000, int(moves * min(2.0, next_round / (time.monotonic() - started))))
 
 
-def break_ties(fleet: Fleet, weights: Floats, second: Floats, output: Floats) -> Floats:
+def break_ties(fleet: Fleet, weights: Floats, second: Floats, output: Floats, control: Control) -> Floats:
     """Of the nearby schedules that are as good under `weights`, the best under `second`."""
     sizes = marginal_sizes(fleet)
-    if not (second @ sizes and weights @ sizes):
+    if control.stopped or not second @ sizes:
         return output
-    other = polish(fleet, weights + 1e-5 * second * (weights @ sizes) / (second @ sizes), output)
+    blended = weights + 1e-5 * second * (weights @ sizes or 1.0) / (second @ sizes)
+    other = descend(fleet, blended, Step(output, Multipliers.zero(fleet)), control=control).output
     before, after = totals(fleet, np.array([output, other]))
     no_worse = (after - before) @ weights <= 1e-10 * abs(before @ weights)
     return other if no_worse and (after - before) @ second < 0 else output

@@ -5,7 +5,7 @@ import numpy as np
 from deed.engine import arcs
 from deed.engine.feasibility import is_feasible
 from deed.engine.linear import Multipliers
-from deed.engine.objective import totals
+from deed.engine.objective import marginal_sizes, totals
 from deed.engine.quadratic import Step, solve_step
 from deed.engine.repair import repair
 from deed.engine.rules import rules_of
@@ -13,8 +13,16 @@ from deed.model.arrays import Floats
 from deed.model.control import Control
 from deed.model.fleet import Fleet
 
+# Where a schedule is pressed against its limits from all sides, prices have no upper end. A little give picks the
+# price of the last MW that could move.
+_GIVE_MW = 1e-4
+# Prices under caps are withheld if they call for a schedule better by this share, or are this many times the usual.
+_UNEXPLAINED, _STEEPEST = 2e-3, 300
 
-def relax(fleet: Fleet, weights: Floats, start: Step | None = None, settled_mw: float = 1e-5) -> Step | None:
+
+def relax(
+    fleet: Fleet, weights: Floats, start: Step | None = None, settled_mw: float = 1e-5, control: Control | None = None
+) -> Step | None:
     """The optimum without valve points and zones, or None if none is found. For a convex fleet it is the optimum."""
     pieces, step = arcs.whole_range(fleet), start or even_share(fleet)
     solved = None
@@ -23,7 +31,7 @@ def relax(fleet: Fleet, weights: Floats, start: Step | None = None, settled_mw: 
         if following is None:
             break
         moved, solved, step = np.abs(following.output - step.output).max(), following, following
-        if moved < settled_mw:
+        if moved < settled_mw or (control and control.stopped):
             break
     return solved
 
@@ -58,18 +66,29 @@ def descend(fleet: Fleet, weights: Floats, start: Step, steps: int = 12, control
 
 
 def local_multipliers(fleet: Fleet, weights: Floats, output: Floats) -> Multipliers | None:
-    """What each rule is worth at a finished schedule, with every unit kept on its present stretch of curve."""
-    step = _step_nearby(fleet, weights, Step(output, Multipliers.zero(fleet)))
-    if step and (fleet.has_losses or len(fleet.cap_limits)):
-        # The first multipliers give the losses and the caps their curvature.
-        step = _step_nearby(fleet, weights, Step(output, step.multipliers))
-    return step.multipliers if step else None
+    """What each rule is worth at a finished schedule, with every unit kept on its present stretch of curve.
+
+    None where no prices explain the schedule, as under a cap at the least attainable.
+    """
+    step = Step(output, Multipliers.zero(fleet))
+    # The first multipliers give the losses and the caps their curvature.
+    for _ in range(2 if fleet.has_losses or len(fleet.cap_limits) else 1):
+        following = _step_nearby(fleet, weights, step._replace(output=output), give=_GIVE_MW)
+        if following is None or following.multipliers is step.multipliers:
+            return None
+        step = following
+    if len(fleet.cap_limits):
+        sizes, priced = marginal_sizes(fleet), step.multipliers.with_caps(fleet, weights)
+        gain = (totals(fleet, output) - totals(fleet, step.output)) @ priced
+        if gain > _UNEXPLAINED * (priced @ sizes) * output.sum() or priced @ sizes > _STEEPEST * (weights @ sizes) > 0:
+            return None
+    return step.multipliers
 
 
-def _step_nearby(fleet: Fleet, weights: Floats, step: Step, bold: bool = False) -> Step | None:
+def _step_nearby(fleet: Fleet, weights: Floats, step: Step, bold: bool = False, give: float = 0.0) -> Step | None:
     # Caps on cost count as cost here, so that their valve arches are respected from the first step on.
     shape = step.multipliers.with_caps(fleet, weights) + 1e-9 * fleet.cap_weights.sum(axis=0)
-    return solve_step(fleet, weights, arcs.near(fleet, shape, step.output), step, bold)
+    return solve_step(fleet, weights, arcs.near(fleet, shape, step.output), step, bold, give)
 
 
 def even_share(fleet: Fleet) -> Step:

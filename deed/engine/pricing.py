@@ -41,6 +41,10 @@ def price_rules(fleet: Fleet, weights: Floats, multipliers: Multipliers, centre:
         - multipliers.linear @ linear.limit
         - multipliers.caps @ fleet.cap_limits
     )
+    # Huge prices cancel, and leave only their rounding: allow for several hundred times that of each term.
+    size = np.abs(balance) @ fleet.upper.sum(axis=1) + multipliers.reserve @ fleet.ceiling.sum(axis=1)
+    size += multipliers.linear.sum() * fleet.upper.sum(axis=1).max() + multipliers.caps @ np.abs(fleet.cap_limits)
+    constant -= 1e-13 * (size + np.abs(priced) @ np.abs(fleet.offset))
     bend = np.minimum(balance * least, balance * greatest)
     return Pricing(priced, slope, bend, centre, multipliers.reserve, float(constant))
 

@@ -15,6 +15,8 @@ from deed.model.fleet import Fleet
 _SNAP_MW = 1e-7
 # Aim this share inside a cap, so that the solver's tolerance cannot carry a schedule beyond it.
 _CAP_MARGIN = 1e-10
+# Multipliers this many times a typical marginal value mean a programme with no room inside, and tell nothing.
+_RUNAWAY = 1e7
 # Beyond this many units the losses' curvature is taken as diagonal, to keep the programme sparse.
 _DENSE_LOSS_UNITS = 40
 
@@ -26,16 +28,18 @@ class Step(NamedTuple):
     multipliers: Multipliers
 
 
-def solve_step(fleet: Fleet, weights: Floats, pieces: Pieces, around: Step, bold: bool = False) -> Step | None:
+def solve_step(
+    fleet: Fleet, weights: Floats, pieces: Pieces, around: Step, bold: bool = False, give: float = 0.0
+) -> Step | None:
     """The next schedule, or None if the programme has no solution.
 
     A valve arch is replaced by its tangent, which lies above it, so that the step descends. With `bold` its
-    curvature counts too: that converges faster, but may overshoot.
+    curvature counts too: that converges faster, but may overshoot. Every limit yields by `give` MW.
     """
     programme = _Programme(fleet, pieces, around)
     if not len(programme.width):
         return Step(programme.base.reshape(fleet.shape), Multipliers.zero(fleet))
-    return programme.solve(weights, bold)
+    return programme.solve(weights, bold, give)
 
 
 class _Programme:
@@ -56,7 +60,7 @@ class _Programme:
         self.scale = fleet.scale.reshape(len(fleet.quantities), -1)[:, self.cell]
         self.slopes = self.scale * derivative(fleet, self.arcs, self.centre, 1)
 
-    def solve(self, weights: Floats, bold: bool) -> Step | None:
+    def solve(self, weights: Floats, bold: bool, give: float) -> Step | None:
         fleet, linear = self.fleet, linear_rules(self.fleet)
         hessian, gradient = self._objective(weights, bold)
         # PIQP's tolerances are absolute, so marginal values are brought near 1.
@@ -80,7 +84,7 @@ class _Programme:
         solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-12
         solver.settings.max_iter = 60
         matrices = (sparse.csc_matrix(hessian / size), gradient / size, sparse.csc_matrix(balance), missing)
-        solver.setup(*matrices, inequalities, None, limits, np.zeros_like(self.width), self.width)
+        solver.setup(*matrices, inequalities, None, limits + give, np.zeros_like(self.width) - give, self.width + give)
         solver.solve()
         answer = solver.result
         if not answer.info.primal_res < 1e-5:
@@ -91,6 +95,8 @@ class _Programme:
         zero.linear[can_bind], zero.reserve[reserve_periods] = duals[:2]
         filled = np.where(answer.x < _SNAP_MW, 0.0, np.where(answer.x > self.width - _SNAP_MW, self.width, answer.x))
         output = (self.base + self.fill @ filled).reshape(fleet.shape)
+        if not max(np.abs(answer.y).max(), answer.z_u.max(initial=0.0)) < _RUNAWAY:
+            return Step(output, self.around.multipliers)
         return Step(output, Multipliers(-size * answer.y, zero.reserve, zero.linear, duals[2] / cap_size))
 
     def _objective(self, weights: Floats, bold: bool) -> tuple["sparse.csc_array[np.float64]", Floats]:
@@ -136,6 +142,8 @@ class _Programme:
         room = fleet.cap_limits - _CAP_MARGIN * abs(fleet.cap_limits) - fleet.cap_weights @ at_centre + rows @ filled
         size = np.abs(rows).max(axis=1)
         size[size == 0] = 1.0
+        # A cap far out of reach would only spoil the programme's scaling.
+        room = np.minimum(room, rows.clip(0) @ self.width + size)
         return rows / size[:, None], room / size, size
 
     def _totals_at_centre(self) -> Floats:

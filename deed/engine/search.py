@@ -30,7 +30,9 @@ class Search:
     `near` is a guess at the relaxed optimum and its prices.
     """
 
-    def __init__(self, fleet: Fleet, weights: Floats, rng: np.random.Generator, near: Step | None = None) -> None:
+    def __init__(
+        self, fleet: Fleet, weights: Floats, rng: np.random.Generator, control: Control, near: Step | None = None
+    ) -> None:
         self.fleet, self.weights, self.rng = fleet, weights, rng
         self.best: Floats | None = None
         self.value, self.lower_bound = np.inf, -np.inf
@@ -39,7 +41,7 @@ class Search:
         self.closed = False  # by the exact model, to its own tolerance
         # Where valve points will move every output anyway, a rough relaxation will do.
         rippled = weights[0] and fleet.segments.valve_amplitude.any()
-        self.dual = relax(fleet, weights, near, settled_mw=10.0 if rippled else 1e-4) or even_share(fleet)
+        self.dual = relax(fleet, weights, near, 10.0 if rippled else 1e-4, control) or even_share(fleet)
         self.cap_prices = self.dual.multipliers.caps
         self.lower_bound = bound.relaxed_bound(fleet, weights, self.dual)
         start = repaired_start(fleet, weights, self.dual.output, rng)

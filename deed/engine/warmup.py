@@ -37,6 +37,6 @@ def load_kernels(progress: Progress) -> None:
 def _exercise() -> None:
     units = [{"name": name, "p_min": 0, "p_max": 2, "cost": {"quadratic": 1}} for name in "AB"]
     fleet, control = Fleet.pack(Scenario.model_validate({"demand": [1, 2], "units": units})), Control()
-    search = Search(fleet, fleet.cost_weights, np.random.default_rng(0))
+    search = Search(fleet, fleet.cost_weights, np.random.default_rng(0), control)
     search.anneal(Workers(control), 1, 0, 10)
     search.raise_bound(control, rounds=1, cells=1)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deed.engine.compiled import inline, new_stream, random_share, routine
-from deed.engine.objective import Objective, unit_value
+from deed.engine.objective import Objective, standing_value, unit_value
 from deed.engine.rules import (
     TOUCH_MW,
     Rules,
@@ -95,12 +95,13 @@ def place(rules: Rules, output: Floats, start: int, length: int, forward: bool, 
 def list_states(rules: Rules, objective: Objective, output: Floats, step: int, triple: bool, window: Window) -> None:
     """Fill one step's states: one of the first two members takes a proposed output, and the other balances it."""
     period, group = window.periods[step + 1], window.group
-    row, present = output[period], 0.0
+    row, present, held_value = output[period], 0.0, 0.0
     for member in range(3):
         window.states[step, member, 0] = row[group[member]]
         if member < 2 or triple:
             window.delivery[member] = delivery(rules, group[member], row)
-            present += unit_value(objective, period, group[member], row[group[member]])
+            value = standing_value(rules, objective, period, group[member], row[group[member]])
+            present, held_value = present + value, value if member == 2 else 0.0
     window.value[step, 0], window.sizes[step] = present, 1
     spare = spare_reserve(rules, period, row) if rules.reserve[period] > 0 else math.inf
     least_export, most_export = _export_room(rules, period, row, group)
@@ -108,7 +109,7 @@ def list_states(rules: Rules, objective: Objective, output: Floats, step: int, t
         third = row[group[2]] if option == 0 else _next_kink(rules, row[group[2]], step, option == 1, window)
         if option > 0 and abs(third - row[group[2]]) < TOUCH_MW:
             continue
-        third_value = unit_value(objective, period, group[2], third) if triple else 0.0
+        third_value = unit_value(objective, period, group[2], third) if option > 0 else held_value
         for leader in range(2):
             proposals = _propose(rules, output, step, leader, window)
             first_new = window.sizes[step]

@@ -13,6 +13,7 @@ from deed.engine.search import Search
 from deed.engine.workers import Workers
 from deed.evolution.problems import FleetProblem
 from deed.model.arrays import Floats
+from deed.model.control import Control
 
 _FEWEST_ANCHORS = 13
 
@@ -57,7 +58,9 @@ class Anchors:
             if workers.control.stopped and self.searches:
                 return None
             weights = task[0] @ self._problem.weights
-            return Search(self._problem.fleet, weights, task[1], self._guess(task[0]) if self.searches else None)
+            return Search(
+                self._problem.fleet, weights, task[1], workers.control, self._guess(task[0]) if self.searches else None
+            )
 
         begun = workers.map(begin, zip(weights, self._rng.spawn(len(weights)), strict=True), "Relaxing")
         self.weights = np.vstack([self.weights, weights[[search is not None for search in begun]]])
@@ -73,10 +76,12 @@ class Anchors:
     def best_outputs(self) -> Floats:
         return np.array([search.best for search in self.searches if search.best is not None])
 
-    def finished_outputs(self) -> Floats:
+    def finished_outputs(self, control: Control) -> Floats:
         """The best outputs and, of each objective's equally good schedules, the best in the other objectives."""
         fleet, everything = self._problem.fleet, (1 / self.spans) @ self._problem.weights
-        ends = [break_ties(fleet, end.weights, everything, end.best) for end in self.ends if end.best is not None]
+        ends = [
+            break_ties(fleet, end.weights, everything, end.best, control) for end in self.ends if end.best is not None
+        ]
         return np.array([*self.best_outputs(), *ends])
 
     def learn(self, outputs: Floats, values: Floats) -> None:

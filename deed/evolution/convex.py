@@ -22,7 +22,7 @@ def fill_convex(problem: FleetProblem, anchors: Anchors, archive: Archive, size:
     finer = anchors.scaled(spread_shares(problem.n_obj, min(_CONVEX_ANCHORS * (problem.n_obj - 1), size // 2)))
     known = {tuple(row.round(12)) for row in anchors.weights}
     anchors.extend(finer[[tuple(row.round(12)) not in known for row in finer]], workers)
-    archive.add(anchors.finished_outputs())
+    archive.add(anchors.finished_outputs(workers.control))
     corners, points = archive.outputs, archive.values / anchors.spans
     pairs, lengths = neighbouring_pairs(points)
     blends = [

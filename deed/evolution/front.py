@@ -50,12 +50,17 @@ def build_front(
     workers.map(lambda search: search.polish(workers.control), nearly_proven)
     if looks_convex(problem, anchors):
         fill_convex(problem, anchors, archive, size, workers)
-        steps = ["interpolation"]
+        steps, out_of_time = ["interpolation"], False
     else:
         _solve_anchors(anchors, workers)
-        archive.add(anchors.finished_outputs())
-        steps = _evolve(problem, anchors, archive, size, rng, workers, generations)
+        archive.add(anchors.finished_outputs(workers.control))
+        # A little of the time is kept for the compromise.
+        evolving = workers.portion(0.95)
+        steps = _evolve(problem, anchors, archive, size, rng, evolving, generations)
+        out_of_time = evolving.control.stopped
     archive.thin(size, np.vstack([anchors.weights, _finish_compromise(problem, archive, workers.control)]))
+    if out_of_time:
+        workers.control.stop()
     taken = [step for search in anchors.searches for step in search.steps]
     bounds = [search.lower_bound for search in anchors.searches]
     return Front(archive.outputs, anchors.weights, bounds, list(dict.fromkeys([*taken, *steps])))
@@ -124,7 +129,9 @@ def _evolve(
 
     control = workers.control
     granted, count = control.seconds_left, count * (3 if problem.fleet.shape[0] == 1 else 1)
+    steps = []
     while count and not control.stopped:
+        steps = ["NSGA-II"]
         offspring = generations(problem, anchors, archive.outputs, max(20, size // 2), rng, workers)
         for number, outputs in enumerate(islice(offspring, count), start=1):
             archive.add(outputs)
@@ -138,7 +145,7 @@ def _evolve(
             break
         _deepen_anchors(anchors, workers)
         archive.add(anchors.best_outputs())
-    return ["NSGA-II"] if count else []
+    return steps
 
 
 def _deepen_anchors(anchors: Anchors, workers: Workers) -> None:

@@ -66,6 +66,20 @@ def test_a_caps_price_is_the_slope_in_the_cap():
     assert at_cap.prices.caps["emission"] == pytest.approx((tighter.cost - looser.cost) / 0.02, rel=1e-3)
 
 
+@pytest.mark.parametrize(("demand", "price"), [(300, 30), (30, 10)])
+def test_at_the_fleets_limit_the_price_is_that_of_the_last_mw_that_can_move(demand, price):
+    units = [{"name": f"G{cost}", "p_min": 10, "p_max": 100, "cost": {"linear": cost}} for cost in (10, 20, 30)]
+    prices = deed.solve(deed.from_data({"demand": demand, "units": units})).best.prices
+    assert prices.energy[0, 0] == pytest.approx(price, rel=1e-3)
+
+
+def test_a_cap_at_the_least_attainable_leaves_no_price():
+    least = deed.solve(system("ceed_6"), objective="emission").best.emission
+    result = deed.solve(system("ceed_6"), max_emission=least)
+    assert result.best.prices is None
+    assert "no marginal prices" in result.notes[-1]
+
+
 def test_a_front_prices_its_ends_and_its_compromise():
     front = deed.run(system("ceed_6"))
     capped = deed.solve(front.scenario, max_emission=front.best.emission).best.prices

@@ -66,6 +66,25 @@ def test_a_front_keeps_the_trade_off_of_its_recommendation():
     )
 
 
+def test_only_what_is_asked_anew_changes_the_question():
+    capped, clean = deed.solve(fleet(), max_emission=2100), deed.solve(fleet(), objective="emission")
+    merit = deed.solve(fleet(), objective="ceed", penalty_factor="merit-order")
+    priced = deed.redispatch(fleet(), capped, from_period=2, objective="cost", prices={"losses": 5}).goal
+    assert (priced.weights, priced.caps) == ({"cost": 1, "losses": 5}, {"emission": 2100})
+    budget = deed.redispatch(fleet(), clean, from_period=2, max_cost=1e6).goal
+    assert (budget.weights, budget.caps) == ({"emission": 1}, {"cost": 1e6})
+    for objective in (None, "ceed"):
+        again = deed.redispatch(fleet(), merit, from_period=2, objective=objective).goal
+        assert np.array_equal(again.penalty_factors, merit.goal.penalty_factors)
+
+
+def test_the_cap_of_a_pick_still_holds():
+    front = deed.run(fleet())
+    picked = deed.pick(front, max_emission=2100)
+    assert deed.redispatch(fleet(demand=[*DEMAND[:5], 520]), picked, from_period=2).best.emission == pytest.approx(2100)
+    assert deed.redispatch(fleet(), deed.pick(picked, index=0), from_period=2).goal.caps == {}
+
+
 def test_a_day_with_valve_points_and_a_closing_ramp_is_redispatched():
     data = system_data("day")
     earlier, _ = deed.read_schedule(SCENARIOS / "best/day.csv", deed.from_data(data))

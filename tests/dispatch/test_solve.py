@@ -65,7 +65,7 @@ def test_a_cap_at_the_least_attainable_is_met():
 
 
 def test_a_slack_cap_changes_nothing():
-    assert deed.solve(system("torchani_10_static"), max_emission=1e6).best.cost == pytest.approx(60796.5728, abs=2e-3)
+    assert deed.solve(system("torchani_10_static"), max_emission=1e15).best.cost == pytest.approx(60796.5728, abs=2e-3)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -108,6 +108,7 @@ def test_splitting_every_hour_in_four_leaves_the_totals_unchanged():
     [
         ({"objective": "price"}, "Choose from: cost, emission, losses, ceed"),
         ({"max_emission": np.nan}, "finite number"),
+        ({"emission_price": 1e300}, "at most 1e"),
         ({"max_emission": 500, "caps": {"emission": 600}}, "Two values"),
         ({"emission_price": -1}, "0 or more"),
         ({"objective": "emission", "emission_price": 1}, "cannot be combined"),
@@ -128,6 +129,12 @@ def test_a_lone_pollutant_answers_to_the_emission_options():
         unit["pollutants"] = {"NOx": unit.pop("emission")}
     assert deed.solve(deed.from_data(data), max_emission=450).goal.caps == {"NOx": 450}
     assert deed.solve(deed.from_data(data), objective="emission").best.totals["NOx"] == pytest.approx(434.1307)
+
+
+def test_where_everything_is_free_the_cleanest_schedule_is_taken():
+    data = system_data("ceed_6")
+    free = deed.from_data(data | {"units": [unit | {"cost": {}} for unit in data["units"]]})
+    assert deed.solve(free).best.emission == pytest.approx(434.1307, abs=1e-3)
 
 
 def test_a_path_is_not_a_scenario():

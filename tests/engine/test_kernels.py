@@ -87,6 +87,15 @@ def test_a_splice_is_feasible_and_finds_the_best_combination_of_rows(seed):
     assert least < values.sum(axis=1).min()
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_annealing_works_around_offline_periods(seed):
+    scenario, output = planted(seed, units=5, periods=8, valves=True, ramps=True, online=True)
+    fleet = Fleet.pack(scenario)
+    found = Annealer(fleet, fleet.cost_weights, Control()).melt(output, 5000, np.random.default_rng(0))
+    assert not fleet.online.all()
+    assert audit(scenario, found).totals["cost"] < 0.99 * audit(scenario, output).totals["cost"]
+
+
 def test_a_stopped_annealer_returns_its_start():
     _, fleet, output = case(1, valves=True)
     control = Control()
