@@ -6,7 +6,7 @@ from typing import NamedTuple
 from deed.engine.compiled import inline, kernel, random_below, random_share, routine
 from deed.engine.exchange import exchange
 from deed.engine.objective import Objective
-from deed.engine.rules import TOUCH_MW, Rules, kink_above
+from deed.engine.rules import Rules, on_kink
 from deed.engine.window import Window
 from deed.model.arrays import Floats, Ints
 
@@ -74,9 +74,7 @@ def _draw(rules: Rules, row: Floats, units: Ints, off_kink: bool, stream: Ints) 
     """An index into `units`."""
     index = random_below(stream, len(units))
     for _ in range(len(units) if off_kink else 0):
-        unit = units[index]
-        kink = kink_above(rules, unit, row[unit] - TOUCH_MW)
-        if kink < rules.first_kink[unit + 1] and rules.kinks[kink] > row[unit] + TOUCH_MW and row[unit] > 0:
+        if not on_kink(rules, units[index], row[units[index]]):
             break
         index = random_below(stream, len(units))
     return index

@@ -3,9 +3,10 @@
 import numpy as np
 
 from deed.engine.compiled import kernel, routine
-from deed.engine.rules import SLACK_MW, Rules, cut_generation, nearest_range, rules_of, shortfall, spare_reserve
+from deed.engine.rules import Rules, cut_generation, nearest_range, rules_of, shortfall, spare_reserve
 from deed.model.arrays import Floats
 from deed.model.fleet import Fleet
+from deed.model.segments import SLACK_MW
 
 
 def excess(fleet: Fleet, outputs: Floats) -> Floats:

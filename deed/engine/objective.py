@@ -10,8 +10,8 @@ from deed.engine.compiled import inline, kernel
 from deed.engine.rules import Rules, nearest_range, rules_of
 from deed.model.arrays import Floats, Ints
 from deed.model.fleet import Fleet
+from deed.model.segments import SLACK_MW
 
-_EDGE_MW = 1e-9
 # cos(πx) by its Taylor series in x², highest power first: within 1e-14 for |x| ≤ 1/2.
 _COSINE = tuple((-1) ** k * math.pi ** (2 * k) / math.factorial(2 * k) for k in reversed(range(10)))
 
@@ -100,7 +100,7 @@ def unit_value(objective: Objective, period: int, unit: int, output: float) -> f
     """The objective for one unit and period; infinite in a zone."""
     least = math.inf
     for segment in range(objective.first[unit], objective.first[unit + 1]):
-        if objective.low[segment] - _EDGE_MW <= output <= objective.high[segment] + _EDGE_MW:
+        if objective.low[segment] - SLACK_MW <= output <= objective.high[segment] + SLACK_MW:
             least = min(least, _segment_value(objective, period, segment, output))
     return least
 

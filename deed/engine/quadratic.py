@@ -12,7 +12,7 @@ from deed.engine.linear import Multipliers, linear_rules
 from deed.model.arrays import Floats
 from deed.model.fleet import Fleet
 
-_SNAP_MW = 1e-7
+_SNAP_MW = 1e-8
 # Aim this share inside a cap, so that the solver's tolerance cannot carry a schedule beyond it.
 _CAP_MARGIN = 1e-10
 # Multipliers this many times a typical marginal value mean a programme with no room inside, and tell nothing.

@@ -8,21 +8,23 @@ import numpy as np
 from deed.engine.compiled import kernel, new_stream, random_below, routine
 from deed.engine.feasibility import schedule_excess
 from deed.engine.rules import (
-    SLACK_MW,
     Rules,
     balancing_step,
     cut_generation,
     delivery,
     loss_product,
     nearest_range,
+    on_kink,
     rules_of,
     shortfall,
     spare_reserve,
 )
 from deed.model.arrays import Floats, Ints
 from deed.model.fleet import Fleet
+from deed.model.segments import SLACK_MW
 
 _SWEEPS = 8
+_SMALL_MW = 0.1
 _SETTLED_MW = SLACK_MW / 20
 
 
@@ -157,20 +159,32 @@ def _spread(rules: Rules, period: int, row: Floats, work: _Row) -> float:
     missing = shortfall(rules, period, row)
     if abs(missing) <= _SETTLED_MW:
         return missing
+    # A small remainder goes to units between kinks: a hair's move off a kink may change the fuel, and the cost with it.
+    share = 1.0
+    for gentle in (abs(missing) < _SMALL_MW, False):
+        needed = _room_share(rules, row, missing, gentle, work)
+        if 0.0 <= needed <= 1.0:
+            share = needed
+            break
+    for unit in range(len(row)):
+        row[unit] = max(min(row[unit] + share * work.room[unit], work.roof[unit]), work.floor[unit])
+    return shortfall(rules, period, row)
+
+
+@routine
+def _room_share(rules: Rules, row: Floats, missing: float, gentle: bool, work: _Row) -> float:
+    """Set each unit's room, and return the share of it that restores the balance. `gentle` keeps off the kinks."""
     slope = bend = 0.0
     for unit in range(len(row)):
         rises = (missing > 0) == (delivery(rules, unit, row) > 0)
         work.room[unit] = (work.roof[unit] if rises else work.floor[unit]) - row[unit]
+        if gentle and on_kink(rules, unit, row[unit]):
+            work.room[unit] = 0.0
     for unit in range(len(row)):
         slope += work.room[unit] * delivery(rules, unit, row)
         if rules.has_losses:
             bend += work.room[unit] * loss_product(rules, unit, work.room)
-    share = balancing_step(missing, slope, bend)
-    if not 0.0 <= share <= 1.0:
-        share = 1.0
-    for unit in range(len(row)):
-        row[unit] = max(min(row[unit] + share * work.room[unit], work.roof[unit]), work.floor[unit])
-    return shortfall(rules, period, row)
+    return balancing_step(missing, slope, bend)
 
 
 @routine

@@ -10,9 +10,8 @@ from deed.engine.compiled import inline, routine
 from deed.engine.reach import reach
 from deed.model.arrays import Floats, Ints
 from deed.model.fleet import Fleet
+from deed.model.segments import SLACK_MW
 
-# What the engine allows itself, well inside the audit's 1e-6 MW.
-SLACK_MW = 2e-8
 # An output this close to a kink is on it.
 TOUCH_MW = 1e-6
 
@@ -168,6 +167,13 @@ def kink_above(rules: Rules, unit: int, output: float) -> int:
         middle = (first + last) >> 1
         first, last = (first, middle) if rules.kinks[middle] > output else (middle + 1, last)
     return int(first)
+
+
+@inline
+def on_kink(rules: Rules, unit: int, output: float) -> bool:
+    """An offline unit counts as on one."""
+    kink = kink_above(rules, unit, output - TOUCH_MW)
+    return bool(output <= 0 or kink == rules.first_kink[unit + 1] or rules.kinks[kink] <= output + TOUCH_MW)
 
 
 @inline

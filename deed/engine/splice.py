@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from deed.engine.compiled import inline, kernel
-from deed.engine.rules import SLACK_MW
 from deed.model.arrays import Floats, Ints
 from deed.model.fleet import Fleet
+from deed.model.segments import SLACK_MW
 
 
 def splice(fleet: Fleet, parents: Floats, values: Floats, rng: np.random.Generator) -> Floats:

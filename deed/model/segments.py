@@ -10,6 +10,9 @@ import numpy as np
 from deed.model.arrays import Floats, Ints
 from deed.model.unit import Curve, EmissionCurve, Fuel, Unit
 
+# What the engine allows itself, well inside the audit's 1e-6 MW.
+SLACK_MW = 2e-8
+
 
 class _Span(NamedTuple):
     low: float
@@ -119,7 +122,7 @@ class Segments:
 
     def _distance(self, segment: Ints, output: Floats) -> Floats:
         distance = np.maximum(self.low[segment] - output, output - self.high[segment])
-        return np.where(distance < 1e-9, 0.0, distance)
+        return np.where(distance <= SLACK_MW, 0.0, distance)
 
 
 def _spans(index: int, unit: Unit, others: tuple[Curve | None, ...]) -> Iterator[_Span]:

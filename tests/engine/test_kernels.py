@@ -14,6 +14,7 @@ from deed.engine.splice import splice
 from deed.model.audit import audit
 from deed.model.control import Control
 from deed.model.fleet import Fleet
+from deed.model.scenario import Scenario
 from tests.planted import mix, planted
 from tests.systems import system
 
@@ -45,6 +46,16 @@ def test_repair_mends_random_days_and_leaves_feasible_ones_alone():
     repaired = repair(fleet, rng.uniform(fleet.lower, fleet.upper, (50, *fleet.shape)), rng)
     assert not excess(fleet, repaired).any()
     assert np.array_equal(repair(fleet, repaired, rng), repaired)
+
+
+def test_repairing_a_hair_leaves_a_unit_on_its_cheaper_fuel():
+    fuels = [
+        {"name": "gas", "p_min": 0, "p_max": 50, "cost": {"linear": 1}},
+        {"name": "oil", "p_min": 50, "p_max": 99, "cost": {"linear": 9}},
+    ]
+    units = [{"name": "A", "p_min": 0, "p_max": 99, "fuels": fuels}, {"name": "B", "p_min": 0, "p_max": 99}]
+    fleet = Fleet.pack(Scenario.model_validate({"demand": 80.001, "units": units}))
+    assert repair(fleet, np.array([[50.0, 30.0]]), np.random.default_rng(0)).tolist() == [[50, pytest.approx(30.001)]]
 
 
 @pytest.mark.parametrize("seed", range(40))
