@@ -8,6 +8,8 @@ from deed.model.arrays import Floats
 
 # An objective whose values agree this closely, relative to their size, differs only by rounding.
 _FLAT = 1e-12
+# Sums of memberships this close are a tie. The report's script has the same figure.
+_TIE = 1e-6
 
 
 def memberships(values: Floats) -> Floats:
@@ -33,8 +35,13 @@ def normalised_memberships(values: Floats) -> Floats:
 
 
 def best_compromise(values: Floats, weights: Sequence[float] | None = None) -> int:
-    """The row of `values` (solutions × objectives) with the greatest normalised membership; the first of equals."""
-    return int(satisfaction(np.asarray(values, dtype=float), weights).argmax())
+    """The row of `values` (solutions × objectives) with the greatest normalised membership.
+
+    On a straight stretch of front many tie; of those, the best for its worst-served objective, and then the first.
+    """
+    values = np.asarray(values, dtype=float)
+    score, counted = satisfaction(values, weights), np.array(weights or [1.0] * values.shape[1]) > 0
+    return int(np.where(score >= score.max() - _TIE, memberships(values)[:, counted].min(axis=1), -1.0).argmax())
 
 
 def best_worst_case(values: Floats) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from deed.decision import labels
 from deed.dispatch.job import Job
@@ -9,7 +10,7 @@ from deed.engine.optimise import optimise
 from deed.engine.search import Search
 from deed.model.arrays import Floats
 from deed.model.audit import scenario_caps
-from deed.model.errors import InfeasibleError, NoScheduleError
+from deed.model.errors import DeedError, InfeasibleError, NoScheduleError
 from deed.model.fleet import Fleet
 from deed.model.scenario import Scenario
 
@@ -28,19 +29,28 @@ def starts_within_caps(scenario: Scenario, fleet: Fleet, asked: Mapping[str, flo
             with explained(scenario, uncapped, {}, job):
                 search = optimise(uncapped, weights, job.rng, job.workers.portion(0.5), enough=cap)
         if search.best is None or search.value > cap + 1e-13 * abs(cap):
-            raise _out_of_reach(scenario, name, cap, search)
+            raise _out_of_reach(scenario, name, cap, search, job)
         starts.append(search.best)
     return starts
 
 
-def _out_of_reach(scenario: Scenario, name: str, cap: float, search: Search) -> InfeasibleError | NoScheduleError:
-    limit, least, bound = (labels.amount(scenario, name, x, 10) for x in (cap, search.value, search.lower_bound))
+def _out_of_reach(scenario: Scenario, name: str, cap: float, search: Search, job: Job) -> DeedError:
+    # Rounded so that the bound stays true, and the attainable figure can be given back as a cap.
+    figures = cap, _rounded(search.value, ROUND_CEILING), _rounded(search.lower_bound, ROUND_FLOOR)
+    limit, least, bound = (labels.amount(scenario, name, figure, 14) for figure in figures)
     asked = f"{labels.noun(name)} of at most {limit}"
     attainable = f"The least attainable is {least}" if search.proven else f"The least found is {least}"
     if search.lower_bound > cap:
         proof = "" if search.proven else f", and none can be below {bound}"
         return InfeasibleError(f"No schedule has {asked}. {attainable}{proof}.")
-    return NoScheduleError(f"No schedule was found with {asked}. {attainable}; a long --time-limit may find less.")
+    if job.interrupted:
+        return NoScheduleError(f"Interrupted before a schedule was found with {asked}. {attainable}.")
+    advice = "" if search.proven else "; a long --time-limit may find less"
+    return NoScheduleError(f"No schedule was found with {asked}. {attainable}{advice}.")
+
+
+def _rounded(value: float, rounding: str) -> float:
+    return float(Context(prec=9, rounding=rounding).create_decimal(repr(float(value))))
 
 
 @contextmanager

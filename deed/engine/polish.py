@@ -70,19 +70,17 @@ def local_multipliers(fleet: Fleet, weights: Floats, output: Floats) -> Multipli
 
     None where no prices explain the schedule, as under a cap at the least attainable.
     """
-    step = Step(output, Multipliers.zero(fleet))
+    step, sizes = Step(output, Multipliers.zero(fleet)), marginal_sizes(fleet)
     # The first multipliers give the losses and the caps their curvature.
     for _ in range(2 if fleet.has_losses or len(fleet.cap_limits) else 1):
         following = _step_nearby(fleet, weights, step._replace(output=output), give=_GIVE_MW)
         if following is None or following.multipliers is step.multipliers:
             return None
-        step = following
-    if len(fleet.cap_limits):
-        sizes, priced = marginal_sizes(fleet), step.multipliers.with_caps(fleet, weights)
-        gain = (totals(fleet, output) - totals(fleet, step.output)) @ priced
-        if gain > _UNEXPLAINED * (priced @ sizes) * output.sum() or priced @ sizes > _STEEPEST * (weights @ sizes) > 0:
+        step, priced = following, following.multipliers.with_caps(fleet, weights)
+        if priced @ sizes > _STEEPEST * (weights @ sizes) > 0:
             return None
-    return step.multipliers
+    gain = (totals(fleet, output) - totals(fleet, step.output)) @ priced
+    return None if len(fleet.cap_limits) and gain > _UNEXPLAINED * (priced @ sizes) * output.sum() else step.multipliers
 
 
 def _step_nearby(fleet: Fleet, weights: Floats, step: Step, bold: bool = False, give: float = 0.0) -> Step | None:

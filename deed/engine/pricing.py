@@ -9,6 +9,7 @@ from deed.engine.linear import Multipliers, linear_rules
 from deed.engine.rules import rules_of
 from deed.model.arrays import Floats
 from deed.model.fleet import Fleet
+from deed.model.segments import SLACK_MW
 
 
 class Pricing(NamedTuple):
@@ -41,10 +42,10 @@ def price_rules(fleet: Fleet, weights: Floats, multipliers: Multipliers, centre:
         - multipliers.linear @ linear.limit
         - multipliers.caps @ fleet.cap_limits
     )
-    # Huge prices cancel, and leave only their rounding: allow for several hundred times that of each term.
-    size = np.abs(balance) @ fleet.upper.sum(axis=1) + multipliers.reserve @ fleet.ceiling.sum(axis=1)
-    size += multipliers.linear.sum() * fleet.upper.sum(axis=1).max() + multipliers.caps @ np.abs(fleet.cap_limits)
-    constant -= 1e-13 * (size + np.abs(priced) @ np.abs(fleet.offset))
+    # Under huge prices, rounding and the hair by which a schedule may miss a rule both count; allow for them.
+    hair = 2 * SLACK_MW + 1e-13 * fleet.upper.sum(axis=1).max()
+    constant -= hair * (np.abs(balance).sum() + multipliers.reserve.sum() + multipliers.linear.sum())
+    constant -= 2e-13 * (multipliers.caps @ np.abs(fleet.cap_limits).clip(1.0) + np.abs(priced) @ np.abs(fleet.offset))
     bend = np.minimum(balance * least, balance * greatest)
     return Pricing(priced, slope, bend, centre, multipliers.reserve, float(constant))
 

@@ -107,13 +107,20 @@ def _solve_anchors(anchors: Anchors, workers: Workers) -> None:
             search.raise_bound(control, rounds=60, cells=100)
 
     workers.map(solve, anchors.searches, "Annealing")
-    for search in anchors.searches:
-        # In one period, an end is quickly proven outright.
-        wanted, effort = (_END_GAP * (fleet.shape[0] > 1), 0.7) if search in anchors.ends else (_INNER_GAP, 0.04)
-        if search.gap > wanted:
-            search.try_exact(control.portion(effort / 3), effort)
+    _try_exact(anchors, control)
     if not len(anchors.best_outputs()):
         anchors.searches[0].offer(exact_start(fleet, control))
+
+
+def _try_exact(anchors: Anchors, control: Control) -> None:
+    """The first end gets most of the work; the other ends share some, and so do the inner anchors."""
+    (first, *others), inner = anchors.ends, anchors.searches[len(anchors.ends) :]
+    # In one period, an end is quickly proven outright.
+    end_gap = _END_GAP if first.fleet.shape[0] > 1 else 0.0
+    for searches, wanted, effort in (([first], end_gap, 0.7), (others, end_gap, 0.3), (inner, _INNER_GAP, 0.3)):
+        for search in searches:
+            if search.gap > wanted:
+                search.try_exact(control.portion(effort / 3 / len(searches)), effort / len(searches))
 
 
 def _evolve(

@@ -23,7 +23,7 @@ def relative_gap(value: float, lower_bound: float) -> float:
     """The largest share of `value` that any feasible schedule could save."""
     slack = value - lower_bound
     # Near a value of zero, as on a day of free wind, rounding must not count as a gap.
-    return 0.0 if slack <= 1e-9 else slack / max(abs(value), abs(lower_bound))
+    return 0.0 if slack <= (1e-6 if abs(value) <= 1e-7 else 1e-9) else slack / max(abs(value), abs(lower_bound))
 
 
 @dataclass(frozen=True, eq=False)

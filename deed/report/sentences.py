@@ -7,6 +7,7 @@ import numpy as np
 from deed.decision import labels
 from deed.decision.binding import NEAR_MW
 from deed.decision.landmarks import best_name, emitted, traded
+from deed.model.arrays import Floats
 from deed.model.result import OPTIMAL_GAP, Bound, ResultData
 from deed.model.scenario import Scenario
 
@@ -138,13 +139,21 @@ def moves(result: ResultData) -> list[tuple[str, float]]:
     return [(names[unit], float(net[unit])) for unit in order if np.abs(shift[:, unit]).max() > NEAR_MW]
 
 
+def _rise_and_fall(result: ResultData, before: Floats, name: str) -> str:
+    """Such as "+30/-12": the net change alone would hide moves that cancel."""
+    unit = result.scenario.unit_names.index(name)
+    shift = result.best.output[:, unit] - before[:, unit]
+    parts = (part for part in (shift.clip(min=0), shift.clip(max=0)) if np.abs(part).max() > NEAR_MW)
+    return "/".join(labels.signed(part.sum() * result.scenario.hours) for part in parts)
+
+
 def redispatch(result: ResultData) -> list[str]:
     """What changed from the schedule that this one replaces."""
     if (earlier := result.redispatch) is None:
         return []
     scenario, totals, before = result.scenario, result.best.totals, earlier.previous_totals
     changes = [change(scenario, name, totals[name], before[name]) for name in scenario.total_names if name in before]
-    moved = [f"{name} {labels.signed(energy)} MWh" for name, energy in moves(result)]
+    moved = [f"{name} {_rise_and_fall(result, earlier.previous_output, name)} MWh" for name, _ in moves(result)]
     return [
         f"Re-dispatched from {period_name(scenario, earlier.from_period)}"
         + (f": {labels.listing(changes)}." if changes else "."),

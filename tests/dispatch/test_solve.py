@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -62,6 +64,23 @@ def test_caps_that_conflict_are_refused_together():
 def test_a_cap_at_the_least_attainable_is_met():
     least = deed.solve(system("ceed_6"), objective="emission").best.emission
     assert deed.solve(system("ceed_6"), max_emission=least).best.emission == pytest.approx(least, rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["ceed_6", "ieee30_6", "torchani_10_static"])
+def test_the_attainable_figure_can_be_typed_back(name):
+    with pytest.raises(deed.InfeasibleError) as refusal:
+        deed.solve(system(name), max_emission=0)
+    cap = float(re.search(r"attainable is ([\d,]+\.\d+)", str(refusal.value))[1].replace(",", ""))
+    assert deed.solve(system(name), max_emission=cap).best.emission <= cap
+
+
+def test_a_day_of_free_wind_is_proven_at_no_cost():
+    units = [
+        {"name": "wind", "p_min": 0, "p_max": 900},
+        {"name": "gas", "p_min": 0, "p_max": 500, "cost": {"linear": 40}},
+    ]
+    result = deed.solve(deed.from_data({"demand": [300, 500, 700] * 8, "units": units}))
+    assert (result.best.cost, result.gap) == (pytest.approx(0, abs=1e-7), 0)
 
 
 def test_a_slack_cap_changes_nothing():

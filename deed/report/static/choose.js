@@ -31,5 +31,10 @@ function byPrices(prices) {
 function byWeights(weights) {
   const largest = Math.max(...weights);
   const add = (sum, membership, objective) => sum + (weights[objective] / largest) * membership;
-  return largest > 0 ? firstLeast(everySolution, (solution) => -front.memberships[solution].reduce(add, 0)) : undefined;
+  if (!(largest > 0)) return undefined;
+  const scores = front.memberships.map((row) => row.reduce(add, 0));
+  const best = Math.max(...scores);
+  const tied = everySolution.filter((solution) => scores[solution] >= best - 1e-6);
+  const worstServed = (solution) => Math.min(...front.memberships[solution].filter((_, at) => weights[at] > 0));
+  return firstLeast(tied, (solution) => -worstServed(solution));
 }
