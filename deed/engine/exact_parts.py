@@ -21,6 +21,13 @@ def narrowed(fleet: Fleet) -> Fleet | None:
     return replace(fleet, lower=lower, upper=np.maximum(lower, upper))
 
 
+def within_segments(fleet: Fleet, output: Floats) -> Fleet:
+    """The fleet with each output kept to its present segment."""
+    segment = fleet.segments.locate(output)
+    lower, upper = (edge[segment].clip(fleet.lower, fleet.upper) for edge in (fleet.segments.low, fleet.segments.high))
+    return replace(fleet, lower=lower, upper=upper)
+
+
 def part(fleet: Fleet, first: int, end: int) -> Fleet:
     """Some periods on their own: no caps, no offset, and no ramp into the first."""
     arrays = {name: getattr(fleet, name)[first:end].copy() for name in _BY_PERIOD}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deed.engine.exact_model import Formulation
+from deed.engine.exact_parts import within_segments
 from deed.engine.feasibility import is_feasible
 from deed.engine.linear import Multipliers
 from deed.engine.polish import descend, relax
@@ -37,9 +38,10 @@ def search(
     limits: dict[str, float],
     charges: Floats | None = None,
     most_work: float = np.inf,
+    tangent_losses: bool = False,
 ) -> ExactAnswer:
     """SCIP's own answer for a narrowed fleet: its schedule holds only to SCIP's tolerances."""
-    with Formulation(fleet, weights, control, start) as problem:
+    with Formulation(fleet, weights, control, start, tangent_losses=tangent_losses) as problem:
         problem.require_all()
         problem.minimise(charges)
         if start is not None:
@@ -65,6 +67,10 @@ def finished(fleet: Fleet, weights: Floats, rough: Floats | None, control: Contr
     """A feasible, polished schedule near a rough one, if one is found."""
     if rough is None:
         return None
+    if fleet.loss_matrix.any() and not is_feasible(fleet, rough):
+        # Balancing the losses moves every unit a little, which must not tip one onto a dearer fuel.
+        pinned = within_segments(fleet, rough)
+        rough = descend(pinned, weights, Step(rough, Multipliers.zero(pinned)), steps=4, control=control).output
     repaired = repair(fleet, rough, np.random.default_rng(0))
     # Repair may cross a zone or a change of fuel, where the polish would have kept SCIP's choice.
     polished = descend(fleet, weights, Step(rough, Multipliers.zero(fleet)), control=control).output

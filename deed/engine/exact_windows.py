@@ -3,6 +3,7 @@
 Branching on a whole day multiplies the trees of its parts; windows add them up. With the caps and the ramps between
 windows priced, the windows' bounds sum to a bound on the day. Where a priced window beats the schedule, it is
 solved again between its neighbours, which gives a better schedule. Windows that still leave a gap are joined.
+If some window is too hard to prove, further work goes to a search for better schedules alone.
 """
 
 from itertools import pairwise
@@ -21,6 +22,7 @@ _OVERLAP = 2  # periods on either side that may move when a window is improved
 _WORK_PER_CELL = 0.008
 # Work that finds a better schedule is given back, up to this many budgets.
 _REFUNDS = 4
+_EXPLORING = 2  # budgets
 
 
 class Windows:
@@ -34,6 +36,7 @@ class Windows:
         self._prices = relaxed.multipliers if relaxed else Multipliers.zero(fleet)
         self._priced = self._prices.with_caps(fleet, weights)
         self._polished, self._refundable = start, _REFUNDS * budget.work
+        self._unsettled = np.ones(len(start), bool)
         self._bounds: dict[tuple[int, int], float] = {}
 
     @property
@@ -42,9 +45,13 @@ class Windows:
 
     def settle(self, length: int, tolerance: float) -> None:
         """Start from windows of about `length` periods. End within `tolerance`, or where one window would be left."""
-        edges = self._first_edges(length)
+        edges, explored, granted = self._first_edges(length), False, self.budget.work
         while len(edges) > 2 and self.value - self.lower_bound > tolerance and not self.budget.spent:
             self._sweep(edges, tolerance)
+            if self._unsettled.any() and not explored:
+                left, self.budget.work, explored = self.budget.work, _EXPLORING * granted, True
+                self._explore(length, tolerance)
+                self.budget.work = min(self.budget.work, left)
             edges = self._joined(edges)
 
     def _first_edges(self, length: int) -> list[int]:
@@ -83,7 +90,7 @@ class Windows:
                 continue
             share, work, value = tolerance * (end - first) / len(draft), self.budget.work, self.value
             answer = self._search(part(fleet, first, end), draft[first:end], share, charges[first:end])
-            self._bounds[first, end] = answer.lower_bound
+            self._bounds[first, end], self._unsettled[first:end] = answer.lower_bound, answer.status != "optimal"
             if answer.output is not None:
                 spliced = np.concatenate([draft[:first], answer.output, draft[end:]])
                 gain = self._charged(first, end, charges, draft) - self._charged(first, end, charges, spliced)
@@ -95,40 +102,73 @@ class Windows:
         constant += float(fleet.offset @ self._priced - self._prices.caps @ fleet.cap_limits)
         bound = constant + sum(self._bounds.get(span, -np.inf) for span in pairwise(edges))
         self.lower_bound = max(self.lower_bound, bound)
-        if not np.array_equal(draft, self._polished):
-            self._keep(finished(fleet, self.weights, draft, self.control))
-            self._polished = self.output
+        self._polish(draft)
 
     def _improve(self, draft: Floats, spliced: Floats, first: int, end: int, gain: float, share: float) -> None:
         """Bring a priced window's schedule into `draft`, and search between its neighbours if its `gain` is lost."""
         if first > _OVERLAP or end + _OVERLAP < len(draft):
             first, end = max(first - _OVERLAP, 0), min(end + _OVERLAP, len(draft))
-        if (window := held(self.fleet, draft, first, end)) is None:
-            return
+        if window := held(self.fleet, draft, first, end):
+            rows = draft[first:end]
+            aim = value_of(window, self._priced, rows) - gain + share / 2
+            self._take(window, rows, spliced[first:end])
+            if value_of(window, self._priced, rows) > aim:
+                self._rework(window, rows, share)
+            self._keep(draft)
 
-        def value(output: Floats) -> float:
-            return value_of(window, self._priced, output)
+    def _explore(self, length: int, tolerance: float) -> None:
+        """Where a proof is out of reach, only look for a better schedule: between neighbours, which is far quicker.
 
-        def take(rough: Floats) -> None:
-            better = best_of(
-                window, self._priced, draft[first:end], finished(window, self._priced, rough, self.control)
-            )
-            if better is not None:
-                draft[first:end] = better
+        Short windows find small gains exactly. Long ones, on tangent losses, can move a unit's whole run on a fuel.
+        """
+        draft, periods = self.output.copy(), len(self.output)
+        for size, tangent in (
+            (length // 2 + 1, False),
+            (length + length // 3, True),
+            (min(2 * length, periods - 1), True),
+        ):
+            for first in range(0, periods - size // 2, size // 2):
+                end = min(first + size, periods)
+                if self.budget.spent or not self._unsettled[first:end].any():
+                    continue
+                if window := held(self.fleet, draft, first, end):
+                    self._rework(window, draft[first:end], tolerance * size / periods, tangent)
+                    self._keep(draft)
+        self._polish(draft)
 
-        aim = value(draft[first:end]) - gain + share / 2
-        take(spliced[first:end])
-        if value(draft[first:end]) > aim:
-            found = self._search(window, draft[first:end], share).output
-            if found is not None and value(found) < value(draft[first:end]) - share / 10:
-                take(found)
-        self._keep(draft)
+    def _rework(self, window: Fleet, rows: Floats, share: float, tangent: bool = False) -> None:
+        found = self._search(window, rows, share, tangent=tangent).output
+        if (
+            found is not None
+            and value_of(window, self._priced, found) < value_of(window, self._priced, rows) - share / 10
+        ):
+            self._take(window, rows, found)
 
-    def _search(self, window: Fleet, start: Floats, share: float, charges: Floats | None = None) -> ExactAnswer:
-        limits, work = {"absgap": share / 2}, _WORK_PER_CELL * start.size
+    def _take(self, window: Fleet, rows: Floats, rough: Floats) -> None:
+        """Overwrite `rows` if `rough` leads to better ones."""
+        better = best_of(window, self._priced, rows, finished(window, self._priced, rough, self.control))
+        if better is not None:
+            rows[:] = better
+
+    def _search(
+        self, window: Fleet, start: Floats, share: float, charges: Floats | None = None, tangent: bool = False
+    ) -> ExactAnswer:
         return search(
-            window, self._priced, self.control, self.budget, start=start, limits=limits, charges=charges, most_work=work
+            window,
+            self._priced,
+            self.control,
+            self.budget,
+            start=start,
+            limits={"absgap": share / 2},
+            charges=charges,
+            most_work=_WORK_PER_CELL * start.size,
+            tangent_losses=tangent,
         )
+
+    def _polish(self, draft: Floats) -> None:
+        if not np.array_equal(draft, self._polished):
+            self._keep(finished(self.fleet, self.weights, draft, self.control))
+            self._polished = self.output
 
     def _keep(self, output: Floats | None) -> None:
         if (best := best_of(self.fleet, self.weights, self.output, output)) is not None:

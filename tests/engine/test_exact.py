@@ -8,6 +8,7 @@ import pytest
 
 from deed.engine import exact_terms
 from deed.engine.exact import close_gap, find_feasible, solve_exact, worth_trying
+from deed.engine.exact_solve import finished
 from deed.engine.exact_windows import Windows
 from deed.engine.scip import Budget, new_model
 from deed.model.audit import audit
@@ -69,6 +70,16 @@ def test_the_cheaper_fuel_burns_where_two_meet():
     answer = solved(fleet_of({"cost": None, "fuels": fuels}, {}, demand=100))
     assert answer.output.tolist() == [[50, 50]]
     assert answer.lower_bound == pytest.approx(750)
+
+
+def test_balancing_the_losses_keeps_a_unit_on_its_cheaper_fuel():
+    fuels = [
+        {"name": "coal", "p_min": 10, "p_max": 50, "cost": {"linear": 5}},
+        {"name": "oil", "p_min": 50, "p_max": 100, "cost": {"constant": 400, "linear": 5}},
+    ]
+    units = [{"cost": None, "fuels": fuels}, {"cost": {"linear": 10}}, {"cost": {"linear": 11}}]
+    fleet = Fleet.pack(fleet_of(*units, demand=140, losses={"B": 3e-4 * np.eye(3)}))
+    assert finished(fleet, fleet.weights(COST), np.array([[50.0, 45.0, 45.0]]), Control())[0, 0] == 50
 
 
 def test_a_very_dear_unit_does_not_blunt_the_bound():
@@ -180,6 +191,16 @@ def test_a_day_is_closed_from_a_poor_start():
     assert answer.status == "optimal"
     assert audit(scenario, answer.output).feasible
     assert 0 <= 1 - answer.lower_bound / weighted(scenario, answer.output, COST) <= 1e-5
+
+
+def test_windows_too_hard_to_prove_are_still_improved(monkeypatch):
+    scenario, output = planted(2, units=4, periods=12, fuels=True, losses=True, ramps=True)
+    fleet = Fleet.pack(scenario)
+    windows = Windows(fleet, fleet.weights(COST), Control(), Budget(1.0), output)
+    monkeypatch.setattr(windows, "_sweep", lambda *_: None)
+    windows.settle(4, tolerance=0.1)
+    assert audit(scenario, windows.output).feasible
+    assert windows.value <= solved(scenario, start=windows.output, gap=1e-5).lower_bound * (1 + 1e-4)
 
 
 def test_it_is_tried_only_where_it_pays():
