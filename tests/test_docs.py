@@ -1,9 +1,10 @@
-"""The manual's commands run. A page's blocks share one folder, and its Python blocks one program."""
+"""The manual's commands run. A page's blocks share one folder, and consecutive Python blocks one program."""
 
 import os
 import re
 import subprocess
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -30,16 +31,12 @@ def test_the_commands_run(page, tmp_path):
         assert finished.returncode == 0, f"{command[-1]}\n{finished.stderr}"
         assert "Traceback" not in finished.stderr
 
-    program = ""
-    for language, title, text in steps(page):
+    for (language, title), blocks in groupby(steps(page), key=lambda block: block[:2]):
+        text = "".join(block[2] for block in blocks)
         if title:
             (tmp_path / title).write_text(text, encoding="utf-8")
-        elif language == "sh":
-            run("bash", "-e", "-c", text)
         else:
-            program += text
-    if program:
-        run(sys.executable, "-c", program)
+            run(*(("bash", "-e") if language == "sh" else (sys.executable,)), "-c", text)
 
 
 def headings(page):
