@@ -19,6 +19,8 @@ def main():
     arguments.add_argument("--seconds", type=float, default=30)
     arguments.add_argument("--keep", action="store_true", help="replace a schedule in scenarios/best by a cheaper one")
     options = arguments.parse_args()
+    # Compiling belongs in none of the figures.
+    deed.solve(system("basu_5_day"))
     harness.row("System", "Target", "Reached", "Best", "Median (worst)", "Proven gap (%)", "Wall time (s)")
     for name in options.names:
         costs, gaps, seconds = [], [], []

@@ -8,6 +8,8 @@ from tests.benchmarks.harness import deed, enlarged, parser, row
 def main():
     referee = parser(__doc__).parse_args().referee
     with tempfile.TemporaryDirectory() as out:
+        # Compiling belongs in none of the figures.
+        deed("run", enlarged("day", out), out)
         row("Command", "Units × periods", "Wall time (s)", "Peak memory (MB)", "Proven gap (%)")
         for command, name in (("run", "day"), ("solve", "attaviriyanupap_10_day")):
             base = None
@@ -20,7 +22,7 @@ def main():
         for fleets, limit in ((10, 30), (50, 120)):
             measured, summary = deed("solve", enlarged(name, out, fleets), out, "--time-limit", limit, referee=referee)
             figures = f"{measured.seconds:.1f}", f"{measured.megabytes:.0f}", f"{100 * summary['gap']:.3f}"
-            row(f"solve {name} --time-limit {limit}", f"{10 * fleets} × 24", *figures, f"{summary['cost']:,.0f}")
+            row(f"solve {name} --time-limit {limit}", f"{10 * fleets} × 24", *figures)
 
 
 if __name__ == "__main__":
