@@ -3,7 +3,6 @@
 import json
 import sys
 import tempfile
-from time import monotonic
 
 import numpy as np
 
@@ -15,8 +14,8 @@ PAPER_EMISSION = 302_900.87
 
 
 def scip_alone(seed, seconds):
-    """Least cost from the exact model. SCIP is deterministic, so the seed shuffles the order of the units."""
-    from deed.engine.exact import solve_exact
+    """Least cost from the exact model, with no start and no polish. The seed shuffles the order of the units."""
+    from deed.engine.exact_model import Formulation
     from deed.model.control import Control
     from deed.model.fleet import Fleet
 
@@ -24,9 +23,15 @@ def scip_alone(seed, seconds):
     order = np.random.default_rng(seed).permutation(len(data["units"]))
     losses = {"B": np.array(data["losses"]["B"])[np.ix_(order, order)]}
     fleet = Fleet.pack(system("day", units=[data["units"][index] for index in order], losses=losses))
-    answer = solve_exact(fleet, fleet.cost_weights, Control(monotonic() + seconds))
-    cost = fleet.totals(answer.output) @ fleet.cost_weights
-    print(json.dumps({"cost": cost, "gap": 1 - answer.lower_bound / cost}))
+    with Formulation(fleet, fleet.cost_weights, Control()) as problem:
+        problem.require_all()
+        problem.minimise(None)
+        # deed's settings count on a start, so SCIP gets its own defaults back.
+        problem.model.resetParams()
+        problem.model.setParam("limits/time", seconds)
+        problem.model.optimize()
+        cost = fleet.totals(problem.best_output()) @ fleet.cost_weights if problem.model.getNSols() else np.inf
+        print(json.dumps({"cost": cost, "gap": 1 - problem.lower_bound() / cost}))
 
 
 def front_figures(measured, summary, values):
@@ -46,7 +51,7 @@ def front_figures(measured, summary, values):
 def main():
     arguments = parser(__doc__)
     arguments.add_argument("--baseline", help="a script to time beside each run of deed")
-    arguments.add_argument("--scip-seconds", type=float, default=15)
+    arguments.add_argument("--scip-seconds", type=float, default=30)
     options = arguments.parse_args()
     columns, ratios = {"deed": [], "Textbook NSGA-II": [], "SCIP alone": []}, []
     with tempfile.TemporaryDirectory() as out:
