@@ -47,14 +47,17 @@ def measure_batch(scenario, out, workers):
 
 def compare_workers(days):
     with tempfile.TemporaryDirectory() as name:
-        folder, seconds = Path(name), {}
+        folder, seconds = Path(name), {1: [], 2: []}
         (folder / "year.yaml").write_text(yaml.safe_dump(long_series(days)), encoding="utf-8")
-        for workers in (1, 2):
-            seconds[workers], memory = measure_batch(folder / "year.yaml", folder / str(workers), workers)
+        # A shared machine's speed drifts over minutes, so two workers run before and after one.
+        for turn, workers in enumerate((2, 1, 2)):
+            taken, memory = measure_batch(folder / "year.yaml", folder / str(turn), workers)
+            seconds[workers].append(taken)
             peaks = ", ".join(f"{quarter.max():.0f}" for quarter in np.array_split(memory, 4))
-            print(f"{days} days, {workers} worker(s): {seconds[workers]:.1f} s; peak MB in each quarter: {peaks}")
+            print(f"{days} days, {workers} worker(s): {taken:.1f} s; peak MB in each quarter: {peaks}")
         same = (folder / "1/summary.csv").read_bytes() == (folder / "2/summary.csv").read_bytes()
-        print(f"Two workers are {seconds[1] / seconds[2]:.2f} times as fast as one. Same summary: {same}.")
+        ratio = np.mean(seconds[1]) / np.mean(seconds[2])
+        print(f"Two workers are {ratio:.2f} times as fast as one. Same summary: {same}.")
 
 
 def compare_rolling(days, seeds):
