@@ -17,7 +17,7 @@ from deed.dispatch.single import answer
 from deed.model.arrays import Floats
 from deed.model.audit import audit
 from deed.model.control import Progress
-from deed.model.errors import InputError
+from deed.model.errors import InfeasibleError, InputError, NoScheduleError
 from deed.model.fleet import Fleet
 from deed.model.result import Goal, Option, Redispatch, ResultData
 from deed.model.scenario import Scenario
@@ -56,13 +56,21 @@ def redispatch(
     _require_sound_past(scenario, output, held)
     kind = str(previous.options.get("penalty_factor") or "per-unit") if isinstance(previous, ResultData) else "per-unit"
     limits = max_emission, max_cost, emission_price, caps, prices
-    goal = goal_of(scenario, objective or "cost", kind if objective == "ceed" else "per-unit", *limits)
+    goal = asked = goal_of(scenario, objective or "cost", kind if objective == "ceed" else "per-unit", *limits)
     if isinstance(previous, ResultData):
         goal = _carried_over(scenario, previous, goal, objective is not None, kind)
         within = f", with {labels.within(scenario, goal.caps)}" if goal.caps else ""
         notes.append(f"The aim is the least {labels.weighted_sum(goal.weights)}{within}.")
     fleet = Fleet.pack(scenario, goal.penalty_factors).holding(output[:held]).capped(goal.caps)
-    result = answer(scenario, fleet, goal, "auto", Settings(seed, time_limit, progress, threads), [output])
+    try:
+        result = answer(scenario, fleet, goal, "auto", Settings(seed, time_limit, progress, threads), [output])
+    except (InfeasibleError, NoScheduleError) as error:
+        if not (kept := {name: cap for name, cap in goal.caps.items() if name not in asked.caps}):
+            raise
+        raise type(error)(
+            f"{error}\nThe earlier result asked for {labels.within(scenario, kept)}, which still applies. "
+            "To replace a cap, give a new one."
+        ) from None
     options: dict[str, Option] = {**result.options, "from_period": held + 1}
     if goal.penalty_factors is not None:
         options["penalty_factor"] = kind

@@ -85,6 +85,15 @@ def test_the_cap_of_a_pick_still_holds():
     assert deed.redispatch(fleet(), deed.pick(picked, index=0), from_period=2).goal.caps == {}
 
 
+def test_a_refusal_says_when_its_cap_came_from_the_earlier_result():
+    capped, busier = deed.solve(fleet(), max_emission=2100), fleet(demand=[*DEMAND[:3], 900, 900, 900])
+    with pytest.raises(deed.InfeasibleError, match=r"least attainable.*\nThe earlier result asked for .*2,100"):
+        deed.redispatch(busier, capped, from_period=4)
+    with pytest.raises(deed.InfeasibleError, match="least attainable") as refusal:
+        deed.redispatch(busier, capped, from_period=4, max_emission=2200)
+    assert "earlier" not in str(refusal.value)
+
+
 def test_a_day_with_valve_points_and_a_closing_ramp_is_redispatched():
     data = system_data("day")
     earlier, _ = deed.read_schedule(SCENARIOS / "best/day.csv", deed.from_data(data))
