@@ -55,7 +55,7 @@ def compare_workers(days):
             seconds[workers].append(taken)
             peaks = ", ".join(f"{quarter.max():.0f}" for quarter in np.array_split(memory, 4))
             print(f"{days} days, {workers} worker(s): {taken:.1f} s; peak MB in each quarter: {peaks}")
-        same = (folder / "1/summary.csv").read_bytes() == (folder / "2/summary.csv").read_bytes()
+        same = len({summary.read_bytes() for summary in folder.glob("*/summary.csv")}) == 1
         ratio = np.mean(seconds[1]) / np.mean(seconds[2])
         print(f"Two workers are {ratio:.2f} times as fast as one. Same summary: {same}.")
 
